@@ -1,0 +1,192 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::Text;
+
+/// How clusters of rows are drawn, and what hovering over one shows.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Marks {
+    /// The mark that stands for each cluster.
+    pub cluster: ClusterMark,
+    /// What the pointer reveals about a mark.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hover: Option<Hover>,
+}
+
+/// The mark that stands for each cluster.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct ClusterMark {
+    /// circle, dot, heatmap, contour, radar, pie, text or custom.
+    pub mode: Mode,
+    /// What is computed over each cluster's rows, besides their count.
+    pub aggregate: Aggregate,
+    /// The mark's size and look.
+    pub config: MarkConfig,
+    /// More columns to keep with each row, for custom renderers and API clients. Columns that the spec names
+    /// elsewhere are always kept.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 200))]
+    pub fields: Vec<Text>,
+    /// For the custom mode: a JavaScript function that draws one mark.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 262144))]
+    pub custom: Option<String>,
+}
+
+impl ClusterMark {
+    /// The width and height of the mark's box in pixels, with defaults resolved.
+    pub fn size(&self) -> [u32; 2] {
+        let [width, height] = self.mode.default_size();
+        [self.config.width.unwrap_or(width), self.config.height.unwrap_or(height)]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum Mode {
+    #[default]
+    Circle,
+    Dot,
+    Heatmap,
+    Contour,
+    Radar,
+    Pie,
+    Text,
+    Custom,
+}
+
+impl Mode {
+    pub fn default_size(self) -> [u32; 2] {
+        match self {
+            Self::Circle => [64, 64],
+            Self::Dot => [24, 24],
+            Self::Heatmap | Self::Contour => [80, 80],
+            Self::Radar => [150, 150],
+            Self::Pie => [80, 80],
+            Self::Text => [180, 64],
+            Self::Custom => [120, 80],
+        }
+    }
+
+    pub fn default_theta(self) -> f64 {
+        if matches!(self, Self::Heatmap | Self::Contour) { 0.0 } else { 1.0 }
+    }
+}
+
+/// What is computed over each cluster's rows.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Aggregate {
+    /// Columns that divide a cluster's rows into groups, such as a pie's slices.
+    #[schemars(length(max = 8))]
+    pub dimensions: Vec<Dimension>,
+    /// Statistics of the whole cluster and of each group.
+    #[schemars(length(max = 64))]
+    pub measures: Vec<Measure>,
+}
+
+/// A column that divides a cluster's rows into groups. A missing value is a group of its own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Dimension {
+    /// The column to group by.
+    pub field: Text,
+    /// The values in the order of the legend. Other values are still counted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(length(max = 1000))]
+    pub domain: Option<Vec<Text>>,
+    /// The legend's title. Default: the field's name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title: Option<Text>,
+}
+
+/// A statistic of one column. It ignores missing values, as SQL does.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Measure {
+    /// A column of numbers or times. For count: any column, or "*" for all rows.
+    pub field: Text,
+    /// count, sum, avg, min, max, or sqrsum (the sum of squares).
+    pub function: Function,
+    /// The range of the measure's scale, such as a radar's spoke. Default: its range on the level shown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extent: Option<[f64; 2]>,
+    /// The name shown to readers. Default: made from the function and the field.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title: Option<Text>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum Function {
+    Count,
+    Sum,
+    Avg,
+    Min,
+    Max,
+    Sqrsum,
+}
+
+/// The mark's size and look.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct MarkConfig {
+    /// The width of the mark's box in pixels. Every mode has a default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 4000))]
+    pub width: Option<u32>,
+    /// The height of the mark's box in pixels. Every mode has a default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 4000))]
+    pub height: Option<u32>,
+    /// For the text mode: the column whose value labels a mark.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label_field: Option<Text>,
+    /// For the dot mode: the column of numbers that sizes a dot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size_field: Option<Text>,
+    /// For the dot mode: the column that colours a dot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub color_field: Option<Text>,
+}
+
+/// What the pointer reveals about a mark.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Hover {
+    /// The cluster's most important rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rank_list: Option<RankList>,
+    /// The outline of the cluster's rows: convexHull or bbox.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub boundary: Option<Boundary>,
+}
+
+/// The cluster's most important rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct RankList {
+    /// How many rows are listed.
+    #[schemars(range(min = 1, max = 100))]
+    pub top_k: u32,
+    /// The columns to show. Default: those that the spec names elsewhere.
+    #[schemars(length(max = 200))]
+    pub fields: Vec<Text>,
+    /// A JavaScript function that draws one row, in place of the table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 262144))]
+    pub custom: Option<String>,
+}
+
+impl Default for RankList {
+    fn default() -> Self {
+        Self { top_k: 3, fields: Vec::new(), custom: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum Boundary {
+    ConvexHull,
+    Bbox,
+}

@@ -1,0 +1,73 @@
+//! The part of a spec that decides a build's result. An edit outside it needs no new build.
+
+use serde_json::json;
+
+use crate::{Axis, PlotSpec, Text};
+
+impl PlotSpec {
+    /// `layout.theta`, or the mode's default.
+    pub fn theta(&self) -> f64 {
+        self.layout.theta.unwrap_or(self.marks.cluster.mode.default_theta())
+    }
+
+    /// The length of a rank list; 0 without one.
+    pub fn top_k(&self) -> u32 {
+        self.marks.hover.as_ref().and_then(|hover| hover.rank_list.as_ref()).map_or(0, |list| list.top_k)
+    }
+
+    /// Every mention of a column, with its path: the x field, then the y field, then the others.
+    pub fn named_fields(&self) -> Vec<(String, &Text)> {
+        let (layout, cluster) = (&self.layout, &self.marks.cluster);
+        let single = [
+            ("spec.layout.xAxis.field", Some(&layout.x_axis.field)),
+            ("spec.layout.yAxis.field", Some(&layout.y_axis.field)),
+            ("spec.layout.importance.field", layout.importance.as_ref().map(|importance| &importance.field)),
+            ("spec.marks.cluster.config.labelField", cluster.config.label_field.as_ref()),
+            ("spec.marks.cluster.config.sizeField", cluster.config.size_field.as_ref()),
+            ("spec.marks.cluster.config.colorField", cluster.config.color_field.as_ref()),
+        ];
+        let mut fields: Vec<_> = single.into_iter().filter_map(|(path, field)| Some((path.into(), field?))).collect();
+        for (index, dimension) in cluster.aggregate.dimensions.iter().enumerate() {
+            fields.push((format!("spec.marks.cluster.aggregate.dimensions[{index}].field"), &dimension.field));
+        }
+        for (index, measure) in cluster.aggregate.measures.iter().enumerate() {
+            if measure.field.0 != "*" {
+                fields.push((format!("spec.marks.cluster.aggregate.measures[{index}].field"), &measure.field));
+            }
+        }
+        for (index, field) in cluster.fields.iter().enumerate() {
+            fields.push((format!("spec.marks.cluster.fields[{index}]"), field));
+        }
+        let rank_list = self.marks.hover.iter().filter_map(|hover| hover.rank_list.as_ref());
+        for (index, field) in rank_list.flat_map(|list| &list.fields).enumerate() {
+            fields.push((format!("spec.marks.hover.rankList.fields[{index}]"), field));
+        }
+        fields
+    }
+
+    /// A hash, as 16 hex digits, that is equal for two specs which lay out the same rows into the same marks.
+    pub fn fingerprint(&self) -> String {
+        let axis = |axis: &Axis| json!([axis.field, axis.scale, axis.extent_values()]);
+        let (cluster, config) = (&self.marks.cluster, &self.config);
+        let mut columns: Vec<&str> = self.named_fields().into_iter().map(|(_, field)| field.0.as_str()).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let dimensions: Vec<_> = cluster.aggregate.dimensions.iter().map(|dimension| &dimension.field).collect();
+        let measures: Vec<_> = cluster.aggregate.measures.iter().map(|each| (&each.field, each.function)).collect();
+        let recipe = json!([
+            self.data,
+            columns,
+            [axis(&self.layout.x_axis), axis(&self.layout.y_axis)],
+            self.layout.importance,
+            [self.theta(), config.zoom_factor],
+            cluster.size(),
+            [config.width, config.height, config.max_marks_per_viewport],
+            config.levels,
+            dimensions,
+            measures,
+            self.top_k(),
+            self.marks.hover.as_ref().and_then(|hover| hover.boundary),
+        ]);
+        format!("{:016x}", xxhash_rust::xxh3::xxh3_64(recipe.to_string().as_bytes()))
+    }
+}

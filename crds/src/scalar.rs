@@ -1,0 +1,95 @@
+//! Values that YAML may hand over as more than one type.
+
+use std::{borrow::Cow, fmt};
+
+use jiff::{Timestamp, civil, tz::Offset};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Deserializer, Serialize, de::Error};
+use serde_json::Value;
+
+/// A name or label. Numbers and booleans count as their text, because kubectl reads a bare `y` as `true`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(transparent)]
+pub struct Text(pub String);
+
+impl Text {
+    /// The bare words that YAML 1.1 reads as the boolean which this text spells; none for any other text.
+    pub fn boolean_spellings(&self) -> &'static [&'static str] {
+        match self.0.as_str() {
+            "true" => &["y", "yes", "on", "true"],
+            "false" => &["n", "no", "off", "false"],
+            _ => &[],
+        }
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl From<&str> for Text {
+    fn from(text: &str) -> Self {
+        Self(text.into())
+    }
+}
+
+impl<'de> Deserialize<'de> for Text {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Value::deserialize(deserializer)? {
+            Value::String(text) => Ok(Self(text)),
+            scalar @ (Value::Bool(_) | Value::Number(_)) => Ok(Self(scalar.to_string())),
+            other => Err(D::Error::custom(format!("expected a name, not {other}"))),
+        }
+    }
+}
+
+/// One end of an extent: a number, or a time as RFC 3339 text or a date.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Bound {
+    Number(f64),
+    Time(String),
+}
+
+impl Bound {
+    /// The number, or the time in epoch milliseconds.
+    pub fn value(&self) -> Option<f64> {
+        match self {
+            Self::Number(number) => Some(*number),
+            Self::Time(text) => parse_time(text).map(|nanoseconds| (nanoseconds / 1000) as f64 / 1000.0),
+        }
+    }
+}
+
+/// Reads an ISO 8601 date or time as epoch nanoseconds. One without a zone is taken as UTC.
+pub fn parse_time(text: &str) -> Option<i128> {
+    // ISO 8601 also allows 20240131, which is more likely a number.
+    if text.as_bytes().get(4) != Some(&b'-') {
+        return None;
+    }
+    let without_zone = || Offset::UTC.to_timestamp(text.parse::<civil::DateTime>().ok()?).ok();
+    text.parse::<Timestamp>().ok().or_else(without_zone).map(|time| time.as_nanosecond())
+}
+
+/// A structural schema has no unions, so these properties have no type.
+macro_rules! untyped_schema {
+    ($($name:ident),*) => {$(
+        impl JsonSchema for $name {
+            fn inline_schema() -> bool {
+                true
+            }
+
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                json_schema!({"x-kubernetes-preserve-unknown-fields": true})
+            }
+        }
+    )*};
+}
+
+untyped_schema!(Text, Bound);

@@ -1,0 +1,99 @@
+//! Checks a document against the CRD's schema, as the API server does, but with every problem reported at once.
+
+use serde_json::{Map, Value};
+
+use crate::{Problems, Text, nearest_name};
+
+/// Reports what does not fit and removes it, so that the rest can still be validated. Returns whether `value` stays.
+pub fn conform(value: &mut Value, schema: &Value, path: &str, problems: &mut Problems) -> bool {
+    if schema["type"] == "boolean" {
+        read_boolean_word(value);
+    }
+    if let Some(message) = mismatch(value, schema) {
+        problems.add(path, message);
+        return false;
+    }
+    match value {
+        Value::Object(entries) => conform_object(entries, schema, path, problems),
+        Value::Array(items) if schema["items"].is_object() => {
+            let checked = items.iter_mut().enumerate();
+            let misfits = checked.filter_map(|(index, item)| {
+                (!conform(item, &schema["items"], &format!("{path}[{index}]"), problems)).then_some(index)
+            });
+            misfits.count() == 0
+        }
+        _ => true,
+    }
+}
+
+fn conform_object(entries: &mut Map<String, Value>, schema: &Value, path: &str, problems: &mut Problems) -> bool {
+    let Some(properties) = schema["properties"].as_object() else { return true };
+    entries.retain(|_, value| !value.is_null());
+    let required = || schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str);
+    for key in required().filter(|key| !entries.contains_key(*key)) {
+        problems.add(format!("{path}.{key}"), "is required");
+    }
+    entries.retain(|key, value| {
+        let path = format!("{path}.{key}");
+        if let Some(schema) = properties.get(key) {
+            return conform(value, schema, &path, problems);
+        }
+        let known: Vec<&str> = properties.keys().map(String::as_str).collect();
+        problems.add(path, format!("unknown key; {}", suggestion(key, &known)));
+        false
+    });
+    required().all(|key| entries.contains_key(key))
+}
+
+/// kubectl takes `yes` and `off` for booleans, and the same file must work here.
+fn read_boolean_word(value: &mut Value) {
+    let Some(word) = value.as_str().map(str::to_lowercase) else { return };
+    for boolean in [true, false] {
+        if Text(boolean.to_string()).boolean_spellings().contains(&word.as_str()) {
+            *value = boolean.into();
+        }
+    }
+}
+
+fn mismatch(value: &Value, schema: &Value) -> Option<String> {
+    let (fits, expected) = match schema["type"].as_str() {
+        Some("object") => (value.is_object(), "a mapping"),
+        Some("array") => (value.is_array(), "a list"),
+        Some("string") => (value.is_string(), "text"),
+        Some("boolean") => (value.is_boolean(), "true or false"),
+        Some("integer") => (value.is_i64() || value.is_u64(), "a whole number"),
+        Some("number") => (value.is_number(), "a number"),
+        _ => (!value.is_object() && !value.is_array() && !value.is_null(), "a single value"),
+    };
+    if !fits {
+        return Some(format!("must be {expected}, not {}", describe(value)));
+    }
+    if let Some(choices) = schema["enum"].as_array().filter(|choices| !choices.contains(value)) {
+        let choices: Vec<&str> = choices.iter().filter_map(Value::as_str).collect();
+        return Some(format!("unknown value {value}; {}", suggestion(value.as_str().unwrap_or_default(), &choices)));
+    }
+    let (size, least, most, verb, unit) = match value {
+        Value::Number(number) => (number.as_f64()?, "minimum", "maximum", "be", ""),
+        Value::String(text) => (text.chars().count() as f64, "minLength", "maxLength", "have", " characters"),
+        Value::Array(items) => (items.len() as f64, "minItems", "maxItems", "have", " entries"),
+        _ => return None,
+    };
+    let too_small = schema[least].as_f64().filter(|least| size < *least).map(|limit| ("least", limit));
+    let (end, limit) = too_small.or(schema[most].as_f64().filter(|most| size > *most).map(|limit| ("most", limit)))?;
+    Some(format!("must {verb} at {end} {limit}{unit}, not {size}"))
+}
+
+fn describe(value: &Value) -> String {
+    match value {
+        Value::Object(_) => "a mapping".into(),
+        Value::Array(_) => "a list".into(),
+        scalar => scalar.to_string(),
+    }
+}
+
+fn suggestion(name: &str, known: &[&str]) -> String {
+    match nearest_name(name, known.iter().copied()) {
+        Some(nearest) => format!("did you mean {nearest}?"),
+        None => format!("expected one of {}", known.join(", ")),
+    }
+}

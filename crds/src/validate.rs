@@ -1,0 +1,89 @@
+//! The rules between fields, which a schema cannot state.
+
+use crate::{Axis, Function, Mode, PlotSpec, Problems, Scale};
+
+/// Positions are 64-bit floats. On a larger canvas, their rounding would approach a mark's size.
+const MAX_CANVAS_PIXELS: f64 = (1u64 << 44) as f64;
+
+impl PlotSpec {
+    /// Checks a spec that already fits the schema.
+    pub fn validate(&self) -> Result<(), Problems> {
+        let mut problems = Problems::default();
+        self.check_data(&mut problems);
+        check_axis(&self.layout.x_axis, "spec.layout.xAxis", &mut problems);
+        check_axis(&self.layout.y_axis, "spec.layout.yAxis", &mut problems);
+        self.check_marks(&mut problems);
+        for (path, _) in self.named_fields().into_iter().filter(|(_, field)| field.0.trim().is_empty()) {
+            problems.add(path, "must name a column");
+        }
+        let most = self.max_levels();
+        if self.config.levels.is_some_and(|levels| levels > most) {
+            problems.add("spec.config.levels", format!("must be at most {most} with this size and zoomFactor"));
+        }
+        problems.into_result()
+    }
+
+    /// The most levels that this size and zoom factor allow.
+    pub fn max_levels(&self) -> u8 {
+        let top = f64::from(self.config.width.max(self.config.height));
+        ((MAX_CANVAS_PIXELS / top).log(self.config.zoom_factor) + 1.0).clamp(1.0, 100.0) as u8
+    }
+
+    fn check_data(&self, problems: &mut Problems) {
+        let data = &self.data;
+        if data.query.is_some() == data.files.is_some() {
+            problems.add("spec.data", "give exactly one of query and files");
+        }
+        if data.query.as_ref().is_some_and(|query| query.trim().is_empty()) {
+            problems.add("spec.data.query", "is blank");
+        }
+        if data.connection_secret_ref.is_some() && data.query.is_none() {
+            problems.add("spec.data.connectionSecretRef", "is only used with query");
+        }
+    }
+
+    fn check_marks(&self, problems: &mut Problems) {
+        let cluster = &self.marks.cluster;
+        if cluster.mode == Mode::Custom && cluster.custom.is_none() {
+            problems.add("spec.marks.cluster.custom", "the custom mode needs a function that draws a mark");
+        }
+        let dimensions = &cluster.aggregate.dimensions;
+        for (index, dimension) in dimensions.iter().enumerate() {
+            if dimensions[..index].iter().any(|earlier| earlier.field == dimension.field) {
+                problems.add(format!("spec.marks.cluster.aggregate.dimensions[{index}]"), "is listed twice");
+            }
+        }
+        let measures = &cluster.aggregate.measures;
+        for (index, measure) in measures.iter().enumerate() {
+            let path = format!("spec.marks.cluster.aggregate.measures[{index}]");
+            if measure.field.0 == "*" && measure.function != Function::Count {
+                problems.add(format!("{path}.field"), "only count takes \"*\"; name a column");
+            }
+            if measures[..index]
+                .iter()
+                .any(|earlier| (&earlier.field, earlier.function) == (&measure.field, measure.function))
+            {
+                problems.add(&path, "is listed twice");
+            }
+            if measure.extent.is_some_and(|[start, end]| start == end) {
+                problems.add(format!("{path}.extent"), "needs two different ends");
+            }
+        }
+    }
+}
+
+fn check_axis(axis: &Axis, path: &str, problems: &mut Problems) {
+    if axis.extent.is_none() {
+        return;
+    }
+    let message = match axis.extent_values() {
+        None => "each end must be a number or an ISO 8601 time, such as 2024-01-31 or 2024-01-31T12:00:00Z",
+        Some([start, end]) if start == end => "needs two different ends",
+        Some([start, end]) if !(end - start).is_finite() => "is too wide to compute with",
+        Some([start, end]) if axis.scale == Some(Scale::Log) && start.min(end) <= 0.0 => {
+            "both ends must be above zero on a log scale"
+        }
+        Some(_) => return,
+    };
+    problems.add(format!("{path}.extent"), message);
+}

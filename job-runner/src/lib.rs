@@ -1,0 +1,1 @@
+//! Reads a plot's source and runs the build phases.

@@ -1,0 +1,1 @@
+//! Hierarchical clustering of points into zoom levels.
