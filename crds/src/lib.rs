@@ -1,13 +1,14 @@
 //! The `ScalableScatterplot` resource: its grammar as Rust types, with defaults and validation.
 //!
 //! - `resource` is the root; `data`, `layout`, `marks`, `config` and `deployment` are its sections.
-//! - `status` is what the operator reports.
+//! - `status` is what the operator reports, and `job` what the pods of a build report to it.
 //! - `load` reads a YAML file. `shape` checks it against the schema, `validate` against the rules between fields.
 //! - `recipe` is the part of a spec that decides a build's result.
 
 mod config;
 mod data;
 mod deployment;
+mod job;
 mod layout;
 mod load;
 mod marks;
@@ -22,6 +23,7 @@ mod validate;
 pub use config::*;
 pub use data::*;
 pub use deployment::*;
+pub use job::*;
 pub use layout::*;
 pub use load::load;
 pub use marks::*;
