@@ -1,0 +1,29 @@
+// Usage: node bundle.js OUTPUT_FOLDER
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+
+const outdir = process.argv[2];
+if (!outdir) throw new Error("Name the output folder.");
+
+const { metafile } = await build({
+  entryPoints: ["web/embed.ts", "web/page/page.ts", "web/page/page.css", "web/page/index.html", "web/page/icon.svg"],
+  entryNames: "[name]",
+  outdir,
+  bundle: true,
+  minify: true,
+  metafile: true,
+  target: "es2022",
+  loader: { ".html": "copy", ".svg": "copy", ".woff2": "binary" },
+  banner: { js: "/*! Third-party notices: licenses.txt, beside this file. */" },
+  logLevel: "warning",
+});
+
+const packageFolder = /^.*node_modules\/(@[^/]+\/)?[^/]+/;
+const folders = new Set(Object.keys(metafile.inputs).flatMap((input) => input.match(packageFolder)?.[0] ?? []));
+const notices = [...folders].sort().map((folder) => {
+  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  if (!file) throw new Error(`${folder} has no licence file.`);
+  return `${folder.split("node_modules/").at(-1)}\n\n${readFileSync(join(folder, file), "utf8")}`;
+});
+writeFileSync(join(outdir, "licenses.txt"), notices.join("\n\n"));

@@ -1,0 +1,1 @@
+customElements.define("ssv-plot", class extends HTMLElement {});
