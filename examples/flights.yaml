@@ -1,0 +1,26 @@
+apiVersion: scatterplot.dev/v1alpha1
+kind: ScalableScatterplot
+metadata:
+  name: flights
+spec:
+  data:
+    files: [data/flights.parquet]
+  layout:
+    xAxis: {field: distance, scale: log, extent: [60, 5000], title: Distance (miles)}
+    yAxis: {field: delay, extent: [-80, 600], title: Delay (minutes)}
+    importance: {field: delay, order: desc}
+  marks:
+    cluster:
+      mode: pie
+      aggregate:
+        dimensions: [{field: departure, title: Departure, domain: [Morning, Afternoon, Evening, Night]}]
+        measures: [{field: delay, function: avg, title: Average delay}]
+      config: {width: 52, height: 52, colors: ["#f2b134", "#e0662f", "#3f9bd8", "#5b4bb0"]}
+    hover:
+      rankList: {topK: 3, fields: [route, date, distance, delay]}
+      boundary: convexHull
+  config:
+    title: The later you leave, the longer you wait
+    subtitle: US domestic flights, February 2001
+    width: 1100
+    height: 560
