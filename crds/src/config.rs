@@ -26,10 +26,59 @@ pub struct Config {
     /// The title above the plot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub title: Option<Text>,
+    /// A line under the title, such as the data's source.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subtitle: Option<Text>,
+    /// light, dark, or auto (the default), which follows the reader's system.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub theme: Option<Theme>,
+    /// Whether the axes and the grid are drawn. Default: true.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub axes: Option<bool>,
+    /// Whether the legend is shown. Default: true.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub legend: Option<bool>,
+    /// How columns are named and formatted in tables, legends and axis titles.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 200))]
+    pub columns: Vec<ColumnLook>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum Theme {
+    Auto,
+    Light,
+    Dark,
+}
+
+/// How one column is shown to readers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ColumnLook {
+    /// The column, which is kept with each row.
+    pub field: Text,
+    /// The name shown to readers. Default: the field's name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title: Option<Text>,
+    /// A d3-format specifier for the values; for times, a d3-time-format one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub format: Option<String>,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        Self { levels: None, width: 1000, height: 1000, zoom_factor: 2.0, max_marks_per_viewport: 1000, title: None }
+        Self {
+            levels: None,
+            width: 1000,
+            height: 1000,
+            zoom_factor: 2.0,
+            max_marks_per_viewport: 1000,
+            title: None,
+            subtitle: None,
+            theme: None,
+            axes: None,
+            legend: None,
+            columns: Vec::new(),
+        }
     }
 }

@@ -29,7 +29,7 @@ pub struct ClusterMark {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 200))]
     pub fields: Vec<Text>,
-    /// For the custom mode: a JavaScript function that draws one mark.
+    /// For the custom mode: a JavaScript function `(context, mark) => …` that draws one mark on a canvas.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 262144))]
     pub custom: Option<String>,
@@ -148,6 +148,42 @@ pub struct MarkConfig {
     /// For the dot mode: the column that colours a dot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub color_field: Option<Text>,
+    /// CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: a
+    /// palette of eight that is safe for colour-blind readers. Categories beyond the palette are shown as "Other".
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 64))]
+    pub colors: Vec<String>,
+    /// The colours for quantities: ocean, ember, viridis, magma or cividis. Default: ember for heatmap, otherwise
+    /// ocean.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub color_scheme: Option<ColorScheme>,
+    /// The opacity of the marks. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0.05, max = 1))]
+    pub opacity: Option<f64>,
+    /// For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: just enough to blend
+    /// neighbouring marks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 2, max = 200))]
+    pub bandwidth: Option<f64>,
+    /// For the pie mode: the radius of the hole, as a fraction of the pie's. Default: 0.6.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 0.95))]
+    pub inner_radius: Option<f64>,
+    /// Whether a mark is labelled with its number of rows. Default: true, except for dot, heatmap and contour, which
+    /// have no label.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub show_count: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum ColorScheme {
+    Ocean,
+    Ember,
+    Viridis,
+    Magma,
+    Cividis,
 }
 
 /// What the pointer reveals about a mark.
@@ -172,15 +208,33 @@ pub struct RankList {
     /// The columns to show. Default: those that the spec names elsewhere.
     #[schemars(length(max = 200))]
     pub fields: Vec<Text>,
-    /// A JavaScript function that draws one row, in place of the table.
+    /// A JavaScript function `(context, mark) => …` that draws one row on a canvas, in place of the table.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 262144))]
     pub custom: Option<String>,
+    /// The width in pixels of a row drawn by `custom`. Default: 200.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 1000))]
+    pub width: Option<u32>,
+    /// The height in pixels of a row drawn by `custom`. Default: 80.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 1000))]
+    pub height: Option<u32>,
+    /// How the rows drawn by `custom` line up: vertical (the default) or horizontal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orientation: Option<Orientation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum Orientation {
+    Vertical,
+    Horizontal,
 }
 
 impl Default for RankList {
     fn default() -> Self {
-        Self { top_k: 3, fields: Vec::new(), custom: None }
+        Self { top_k: 3, fields: Vec::new(), custom: None, width: None, height: None, orientation: None }
     }
 }
 

@@ -42,6 +42,9 @@ impl PlotSpec {
         for (index, field) in rank_list.flat_map(|list| &list.fields).enumerate() {
             fields.push((format!("spec.marks.hover.rankList.fields[{index}]"), field));
         }
+        for (index, column) in self.config.columns.iter().enumerate() {
+            fields.push((format!("spec.config.columns[{index}].field"), &column.field));
+        }
         fields
     }
 
