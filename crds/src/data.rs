@@ -4,6 +4,11 @@ use serde::{Deserialize, Serialize};
 /// Where the rows come from. Give exactly one of `query` and `files`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
+#[schemars(extend("x-kubernetes-validations" = [
+    {"rule": "has(self.query) != has(self.files)", "message": "give exactly one of query and files"},
+    {"rule": "has(self.query) || !has(self.connectionSecretRef)", "message": "connectionSecretRef is only used with query"},
+    {"rule": "has(self.files) || !has(self.volume)", "message": "volume is only used with files"},
+]))]
 pub struct Data {
     /// A PostgreSQL query. It runs once a build, in a read-only transaction.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -13,10 +18,31 @@ pub struct Data {
     /// Outside Kubernetes, `--source` or SSV_SOURCE_URL gives the URL.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub connection_secret_ref: Option<SecretKeyRef>,
-    /// Parquet or CSV files. Entries may be globs. Outside Kubernetes, paths are relative to the spec's file.
+    /// Parquet or CSV files. Entries may be globs. Paths are relative to `volume`; outside Kubernetes, to the spec's
+    /// file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 10000))]
     pub files: Option<Vec<String>>,
+    /// The volume that holds `files`. Build pods mount it read-only. Not used outside Kubernetes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub volume: Option<DataVolume>,
+}
+
+/// A volume of input files in the plot's namespace.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+#[schemars(extend("x-kubernetes-validations" = [
+    {"rule": "has(self.claimName) != has(self.configMapName)", "message": "give exactly one of claimName and configMapName"},
+]))]
+pub struct DataVolume {
+    /// A PersistentVolumeClaim. Unless several nodes can mount it at once, keep the build's pods on one node.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 253))]
+    pub claim_name: Option<String>,
+    /// A ConfigMap, for files of up to 1 MiB in all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 253))]
+    pub config_map_name: Option<String>,
 }
 
 /// One key of a Secret in the plot's namespace.

@@ -1,8 +1,8 @@
-use kube::CustomResource;
+use kube::{CustomResource, core::Rule};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{BuildSettings, Config, Data, Database, FetcherSettings, Layout, Marks, PlotStatus};
+use crate::{BuildSettings, Config, Data, Database, FetcherSettings, Layout, Marks, PlotStatus, PodSettings};
 
 /// A zoomable scatterplot: where its rows come from, where they stand, how they are drawn and what serves them.
 #[derive(CustomResource, Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -19,9 +19,16 @@ use crate::{BuildSettings, Config, Data, Database, FetcherSettings, Layout, Mark
     printcolumn = r#"{"name": "Levels", "type": "integer", "jsonPath": ".status.levels"}"#,
     printcolumn = r#"{"name": "Ready", "type": "string", "jsonPath": ".status.conditions[?(@.type==\"Ready\")].status"}"#,
     printcolumn = r#"{"name": "URL", "type": "string", "jsonPath": ".status.url"}"#,
-    printcolumn = r#"{"name": "Age", "type": "date", "jsonPath": ".metadata.creationTimestamp"}"#
+    printcolumn = r#"{"name": "Age", "type": "date", "jsonPath": ".metadata.creationTimestamp"}"#,
+    printcolumn = r#"{"name": "Message", "type": "string", "jsonPath": ".status.message"}"#,
+    validation = volumes_do_not_shrink()
 )]
 #[serde(rename_all = "camelCase")]
+#[schemars(extend("x-kubernetes-validations" = [{
+    "rule": "self.marks.cluster.mode != 'custom' || has(self.marks.cluster.custom)",
+    "message": "the custom mode needs a function that draws a mark",
+    "fieldPath": ".marks.cluster.custom",
+}]))]
 pub struct PlotSpec {
     /// Where the rows come from: a SQL query or files.
     pub data: Data,
@@ -33,7 +40,7 @@ pub struct PlotSpec {
     /// The zoom levels and the frame around the marks.
     #[serde(default)]
     pub config: Config,
-    /// The database that the operator provisions. Not used outside Kubernetes.
+    /// The database that holds the marks. Not used outside Kubernetes.
     #[serde(default)]
     pub database: Database,
     /// How the build's work is divided. The marks do not depend on it.
@@ -42,4 +49,21 @@ pub struct PlotSpec {
     /// The pods that serve the plot. Not used outside Kubernetes.
     #[serde(default)]
     pub fetcher: FetcherSettings,
+    /// What the plot's pods have in common. Not used outside Kubernetes.
+    #[serde(default)]
+    pub pods: PodSettings,
+    /// Makes the operator leave the plot as it is. Its pods keep running, and no build or phase starts.
+    #[serde(default)]
+    pub suspend: bool,
+}
+
+/// Compares with the size that the claims have, so that a growth which their storage class refused can be undone.
+fn volumes_do_not_shrink() -> Rule {
+    Rule::new(
+        "!has(oldSelf.status) || !has(oldSelf.status.database) \
+         || self.spec.database.storage == oldSelf.spec.database.storage \
+         || !quantity(self.spec.database.storage).isLessThan(quantity(oldSelf.status.database.storage))",
+    )
+    .message("volumes cannot shrink; keep at least status.database.storage, or delete the plot and create it again")
+    .field_path(".spec.database.storage")
 }

@@ -27,7 +27,12 @@ pub fn conform(value: &mut Value, schema: &Value, path: &str, problems: &mut Pro
 }
 
 fn conform_object(entries: &mut Map<String, Value>, schema: &Value, path: &str, problems: &mut Problems) -> bool {
-    let Some(properties) = schema["properties"].as_object() else { return true };
+    let Some(properties) = schema["properties"].as_object() else {
+        if let Some(schema) = schema.get("additionalProperties") {
+            entries.retain(|key, value| conform(value, schema, &format!("{path}.{key}"), problems));
+        }
+        return true;
+    };
     entries.retain(|_, value| !value.is_null());
     let required = || schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str);
     for key in required().filter(|key| !entries.contains_key(*key)) {

@@ -1,0 +1,1362 @@
+# Written by scripts/generate.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    helm.sh/resource-policy: keep
+  name: scalablescatterplots.scatterplot.dev
+spec:
+  group: scatterplot.dev
+  names:
+    kind: ScalableScatterplot
+    plural: scalablescatterplots
+    shortNames:
+    - ssv
+    singular: scalablescatterplot
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.phase
+      name: Phase
+      type: string
+    - jsonPath: .status.rows
+      name: Rows
+      type: integer
+    - jsonPath: .status.levels
+      name: Levels
+      type: integer
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.url
+      name: URL
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    - jsonPath: .status.message
+      name: Message
+      type: string
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: A zoomable scatterplot of millions to billions of rows.
+        properties:
+          spec:
+            description: "A zoomable scatterplot: where its rows come from, where they stand, how they are drawn and what serves them."
+            properties:
+              build:
+                default:
+                  partitionRows: 1000000
+                description: How the build's work is divided. The marks do not depend on it.
+                properties:
+                  envFromSecrets:
+                    description: >-
+                      The names of Secrets whose keys become environment variables of the build's
+                      pods.
+                    items:
+                      maxLength: 253
+                      minLength: 1
+                      type: string
+                    maxItems: 20
+                    type: array
+                  nodeSelector:
+                    additionalProperties:
+                      type: string
+                    description: The labels that a node must have to run these pods.
+                    type: object
+                  parallelism:
+                    description: "How many units of work run at once: pods on Kubernetes (default 2), otherwise threads (default: the cores)."
+                    format: uint32
+                    maximum: 1000.0
+                    minimum: 1.0
+                    nullable: true
+                    type: integer
+                  partitionRows:
+                    default: 1000000
+                    description: >-
+                      About how many rows are laid out at a time. Memory use follows it. Wide rows
+                      make smaller partitions.
+                    format: uint32
+                    maximum: 100000000.0
+                    minimum: 1.0
+                    type: integer
+                  resources:
+                    description: Each pod's requests and limits. They replace the defaults as a whole.
+                    nullable: true
+                    properties:
+                      limits:
+                        additionalProperties:
+                          pattern: ^[0-9]+(\.[0-9]+)?([mkMGTP]|[KMGTP]i)?$
+                          x-kubernetes-int-or-string: true
+                        description: What the container may not exceed.
+                        type: object
+                      requests:
+                        additionalProperties:
+                          pattern: ^[0-9]+(\.[0-9]+)?([mkMGTP]|[KMGTP]i)?$
+                          x-kubernetes-int-or-string: true
+                        description: "What the scheduler sets aside, such as `{cpu: 500m, memory: 1Gi}`."
+                        type: object
+                    type: object
+                  schedule:
+                    description: >-
+                      When the operator reads the data again, as a cron schedule in UTC, such as "0 3
+                      * * *" or "@daily".
+                    maxLength: 200
+                    nullable: true
+                    type: string
+                    x-kubernetes-validations:
+                    - message: >-
+                        must be five cron fields, such as '0 3 * * *', or @hourly, @daily, @weekly,
+                        @monthly or @yearly
+                      rule: >-
+                        self.matches('^(@(hourly|daily|weekly|monthly|yearly)|[0-9*/,-]+( +[0-9*/,-]+)(
+                        +[0-9A-Za-z*/,#?-]+){3})$')
+                  tolerations:
+                    description: The taints that these pods tolerate, written as in a pod.
+                    items:
+                      description: >-
+                        The pod this Toleration is attached to tolerates any taint that matches the
+                        triple <key,value,effect> using the matching operator <operator>.
+                      properties:
+                        effect:
+                          description: >-
+                            Effect indicates the taint effect to match. Empty means match all taint
+                            effects. When specified, allowed values are NoSchedule, PreferNoSchedule and NoExecute.
+                          type: string
+                        key:
+                          description: >-
+                            Key is the taint key that the toleration applies to. Empty means match all
+                            taint keys. If the key is empty, operator must be Exists; this combination means to
+                            match all values and all keys.
+                          type: string
+                        operator:
+                          description: >-
+                            Operator represents a key's relationship to the value. Valid operators are
+                            Exists and Equal. Defaults to Equal. Exists is equivalent to wildcard for value, so
+                            that a pod can tolerate all taints of a particular category.
+                          type: string
+                        tolerationSeconds:
+                          description: >-
+                            TolerationSeconds represents the period of time the toleration (which must be
+                            of effect NoExecute, otherwise this field is ignored) tolerates the taint. By
+                            default, it is not set, which means tolerate the taint forever (do not evict). Zero
+                            and negative values will be treated as 0 (evict immediately) by the system.
+                          format: int64
+                          type: integer
+                        value:
+                          description: >-
+                            Value is the taint value the toleration matches to. If the operator is Exists,
+                            the value should be empty, otherwise just a regular string.
+                          type: string
+                      type: object
+                    maxItems: 100
+                    type: array
+                type: object
+              config:
+                default:
+                  width: 1000
+                  height: 1000
+                  zoomFactor: 2.0
+                  maxMarksPerViewport: 1000
+                description: The zoom levels and the frame around the marks.
+                properties:
+                  axes:
+                    description: "Whether the axes and the grid are drawn. Default: true."
+                    nullable: true
+                    type: boolean
+                  columns:
+                    description: How columns are named and formatted in tables, legends and axis titles.
+                    items:
+                      description: How one column is shown to readers.
+                      properties:
+                        field:
+                          description: The column, which is kept with each row.
+                          x-kubernetes-preserve-unknown-fields: true
+                        format:
+                          description: A d3-format specifier for the values; for times, a d3-time-format one.
+                          nullable: true
+                          type: string
+                        title:
+                          description: "The name shown to readers. Default: the field's name."
+                          x-kubernetes-preserve-unknown-fields: true
+                      required:
+                      - field
+                      type: object
+                    maxItems: 200
+                    type: array
+                  height:
+                    default: 1000
+                    description: The height in pixels of the top level, and of a viewport.
+                    format: uint32
+                    maximum: 16000.0
+                    minimum: 50.0
+                    type: integer
+                  legend:
+                    description: "Whether the legend is shown. Default: true."
+                    nullable: true
+                    type: boolean
+                  levels:
+                    description: "The number of zoom levels. Default: as many as it takes for nearly every distinct position to stand alone."
+                    format: uint8
+                    maximum: 100.0
+                    minimum: 1.0
+                    nullable: true
+                    type: integer
+                  maxMarksPerViewport:
+                    default: 1000
+                    description: >-
+                      The most marks that any viewport may hold. Marks are spaced further apart if
+                      `layout.theta` would allow more.
+                    format: uint32
+                    maximum: 100000.0
+                    minimum: 1.0
+                    type: integer
+                  subtitle:
+                    description: A line under the title, such as the data's source.
+                    x-kubernetes-preserve-unknown-fields: true
+                  theme:
+                    description: light, dark, or auto (the default), which follows the reader's system.
+                    enum:
+                    - auto
+                    - light
+                    - dark
+                    - null
+                    nullable: true
+                    type: string
+                  title:
+                    description: The title above the plot.
+                    x-kubernetes-preserve-unknown-fields: true
+                  width:
+                    default: 1000
+                    description: The width in pixels of the top level, and of a viewport.
+                    format: uint32
+                    maximum: 16000.0
+                    minimum: 50.0
+                    type: integer
+                  zoomFactor:
+                    default: 2.0
+                    description: How many times wider and higher each level is than the one above.
+                    format: double
+                    maximum: 16.0
+                    minimum: 1.1
+                    type: number
+                type: object
+              data:
+                description: "Where the rows come from: a SQL query or files."
+                properties:
+                  connectionSecretRef:
+                    description: |-
+                      A Secret with the postgres:// URL of the database that `query` runs on. Left out: the plot's own database.
+                      Outside Kubernetes, `--source` or SSV_SOURCE_URL gives the URL.
+                    nullable: true
+                    properties:
+                      key:
+                        default: uri
+                        description: The key that holds the value.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                      name:
+                        description: The Secret's name.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - name
+                    type: object
+                  files:
+                    description: |-
+                      Parquet or CSV files. Entries may be globs. Paths are relative to `volume`; outside Kubernetes, to the spec's
+                      file.
+                    items:
+                      type: string
+                    maxItems: 10000
+                    minItems: 1
+                    nullable: true
+                    type: array
+                  query:
+                    description: A PostgreSQL query. It runs once a build, in a read-only transaction.
+                    maxLength: 262144
+                    minLength: 1
+                    nullable: true
+                    type: string
+                  volume:
+                    description: >-
+                      The volume that holds `files`. Build pods mount it read-only. Not used outside
+                      Kubernetes.
+                    nullable: true
+                    properties:
+                      claimName:
+                        description: >-
+                          A PersistentVolumeClaim. Unless several nodes can mount it at once, keep the
+                          build's pods on one node.
+                        maxLength: 253
+                        minLength: 1
+                        nullable: true
+                        type: string
+                      configMapName:
+                        description: A ConfigMap, for files of up to 1 MiB in all.
+                        maxLength: 253
+                        minLength: 1
+                        nullable: true
+                        type: string
+                    type: object
+                    x-kubernetes-validations:
+                    - message: give exactly one of claimName and configMapName
+                      rule: has(self.claimName) != has(self.configMapName)
+                type: object
+                x-kubernetes-validations:
+                - message: give exactly one of query and files
+                  rule: has(self.query) != has(self.files)
+                - message: connectionSecretRef is only used with query
+                  rule: has(self.query) || !has(self.connectionSecretRef)
+                - message: volume is only used with files
+                  rule: has(self.files) || !has(self.volume)
+              database:
+                default:
+                  workers: 0
+                  storage: 2Gi
+                  keepVolumes: false
+                description: The database that holds the marks. Not used outside Kubernetes.
+                properties:
+                  connectionSecretRef:
+                    description: |-
+                      A Secret with the postgres:// URL of an existing PostgreSQL or Citus coordinator. The operator then provisions
+                      no database. The role must own the schema `ssv` or be able to create it.
+                    nullable: true
+                    properties:
+                      key:
+                        default: uri
+                        description: The key that holds the value.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                      name:
+                        description: The Secret's name.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - name
+                    type: object
+                  image:
+                    description: |-
+                      The PostgreSQL image; with workers, it must have Citus. Default: the chart's `databaseImage` at the time when
+                      the database first ran.
+                    maxLength: 1000
+                    minLength: 1
+                    nullable: true
+                    type: string
+                  keepVolumes:
+                    default: false
+                    description: >-
+                      Keeps the volumes when the plot is deleted. A new plot of the same name takes
+                      them over.
+                    type: boolean
+                  nodeSelector:
+                    additionalProperties:
+                      type: string
+                    description: The labels that a node must have to run these pods.
+                    type: object
+                  readOnlySecretRef:
+                    description: |-
+                      A Secret with a second URL of the existing database, for a role that only reads. The fetcher uses it, and so
+                      does a query that has no connection of its own. Default: `connectionSecretRef`.
+                    nullable: true
+                    properties:
+                      key:
+                        default: uri
+                        description: The key that holds the value.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                      name:
+                        description: The Secret's name.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - name
+                    type: object
+                  resources:
+                    description: Each pod's requests and limits. They replace the defaults as a whole.
+                    nullable: true
+                    properties:
+                      limits:
+                        additionalProperties:
+                          pattern: ^[0-9]+(\.[0-9]+)?([mkMGTP]|[KMGTP]i)?$
+                          x-kubernetes-int-or-string: true
+                        description: What the container may not exceed.
+                        type: object
+                      requests:
+                        additionalProperties:
+                          pattern: ^[0-9]+(\.[0-9]+)?([mkMGTP]|[KMGTP]i)?$
+                          x-kubernetes-int-or-string: true
+                        description: "What the scheduler sets aside, such as `{cpu: 500m, memory: 1Gi}`."
+                        type: object
+                    type: object
+                  storage:
+                    default: 2Gi
+                    description: >-
+                      The size of each node's volume, such as 10Gi. It can grow if the storage class
+                      allows that.
+                    maxLength: 20
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a size of at least 128Mi, such as 10Gi
+                      rule: isQuantity(self) && !quantity(self).isLessThan(quantity('128Mi'))
+                  storageClassName:
+                    description: "The volumes' storage class. Default: the cluster's."
+                    maxLength: 253
+                    minLength: 1
+                    nullable: true
+                    type: string
+                  tolerations:
+                    description: The taints that these pods tolerate, written as in a pod.
+                    items:
+                      description: >-
+                        The pod this Toleration is attached to tolerates any taint that matches the
+                        triple <key,value,effect> using the matching operator <operator>.
+                      properties:
+                        effect:
+                          description: >-
+                            Effect indicates the taint effect to match. Empty means match all taint
+                            effects. When specified, allowed values are NoSchedule, PreferNoSchedule and NoExecute.
+                          type: string
+                        key:
+                          description: >-
+                            Key is the taint key that the toleration applies to. Empty means match all
+                            taint keys. If the key is empty, operator must be Exists; this combination means to
+                            match all values and all keys.
+                          type: string
+                        operator:
+                          description: >-
+                            Operator represents a key's relationship to the value. Valid operators are
+                            Exists and Equal. Defaults to Equal. Exists is equivalent to wildcard for value, so
+                            that a pod can tolerate all taints of a particular category.
+                          type: string
+                        tolerationSeconds:
+                          description: >-
+                            TolerationSeconds represents the period of time the toleration (which must be
+                            of effect NoExecute, otherwise this field is ignored) tolerates the taint. By
+                            default, it is not set, which means tolerate the taint forever (do not evict). Zero
+                            and negative values will be treated as 0 (evict immediately) by the system.
+                          format: int64
+                          type: integer
+                        value:
+                          description: >-
+                            Value is the taint value the toleration matches to. If the operator is Exists,
+                            the value should be empty, otherwise just a regular string.
+                          type: string
+                      type: object
+                    maxItems: 100
+                    type: array
+                  workers:
+                    default: 0
+                    description: >-
+                      The number of Citus workers. 0 is a single PostgreSQL node. A change moves the
+                      marks between workers.
+                    format: uint32
+                    maximum: 256.0
+                    minimum: 0.0
+                    type: integer
+                type: object
+                x-kubernetes-validations:
+                - message: >-
+                    an existing database has its own workers; leave out workers or
+                    connectionSecretRef
+                  rule: "!has(self.connectionSecretRef) || self.workers == 0"
+                - message: readOnlySecretRef is only used with connectionSecretRef
+                  rule: has(self.connectionSecretRef) || !has(self.readOnlySecretRef)
+                - message: >-
+                    a plot cannot move between its own database and an existing one; delete it and
+                    create it again
+                  rule: has(self.connectionSecretRef) == has(oldSelf.connectionSecretRef)
+                - message: storageClassName cannot change; delete the plot and create it again
+                  rule: self.?storageClassName == oldSelf.?storageClassName
+              fetcher:
+                default:
+                  replicas: 1
+                description: The pods that serve the plot. Not used outside Kubernetes.
+                properties:
+                  allowOrigins:
+                    description: >-
+                      The origins whose pages may call the API, such as `https://example.org`, or "*"
+                      for all.
+                    items:
+                      maxLength: 300
+                      pattern: ^(\*|https?://[\[\]A-Za-z0-9.:_-]+)$
+                      type: string
+                    maxItems: 100
+                    type: array
+                  nodeSelector:
+                    additionalProperties:
+                      type: string
+                    description: The labels that a node must have to run these pods.
+                    type: object
+                  replicas:
+                    default: 1
+                    description: The number of pods.
+                    format: uint32
+                    maximum: 1000.0
+                    minimum: 1.0
+                    type: integer
+                  resources:
+                    description: Each pod's requests and limits. They replace the defaults as a whole.
+                    nullable: true
+                    properties:
+                      limits:
+                        additionalProperties:
+                          pattern: ^[0-9]+(\.[0-9]+)?([mkMGTP]|[KMGTP]i)?$
+                          x-kubernetes-int-or-string: true
+                        description: What the container may not exceed.
+                        type: object
+                      requests:
+                        additionalProperties:
+                          pattern: ^[0-9]+(\.[0-9]+)?([mkMGTP]|[KMGTP]i)?$
+                          x-kubernetes-int-or-string: true
+                        description: "What the scheduler sets aside, such as `{cpu: 500m, memory: 1Gi}`."
+                        type: object
+                    type: object
+                  tolerations:
+                    description: The taints that these pods tolerate, written as in a pod.
+                    items:
+                      description: >-
+                        The pod this Toleration is attached to tolerates any taint that matches the
+                        triple <key,value,effect> using the matching operator <operator>.
+                      properties:
+                        effect:
+                          description: >-
+                            Effect indicates the taint effect to match. Empty means match all taint
+                            effects. When specified, allowed values are NoSchedule, PreferNoSchedule and NoExecute.
+                          type: string
+                        key:
+                          description: >-
+                            Key is the taint key that the toleration applies to. Empty means match all
+                            taint keys. If the key is empty, operator must be Exists; this combination means to
+                            match all values and all keys.
+                          type: string
+                        operator:
+                          description: >-
+                            Operator represents a key's relationship to the value. Valid operators are
+                            Exists and Equal. Defaults to Equal. Exists is equivalent to wildcard for value, so
+                            that a pod can tolerate all taints of a particular category.
+                          type: string
+                        tolerationSeconds:
+                          description: >-
+                            TolerationSeconds represents the period of time the toleration (which must be
+                            of effect NoExecute, otherwise this field is ignored) tolerates the taint. By
+                            default, it is not set, which means tolerate the taint forever (do not evict). Zero
+                            and negative values will be treated as 0 (evict immediately) by the system.
+                          format: int64
+                          type: integer
+                        value:
+                          description: >-
+                            Value is the taint value the toleration matches to. If the operator is Exists,
+                            the value should be empty, otherwise just a regular string.
+                          type: string
+                      type: object
+                    maxItems: 100
+                    type: array
+                type: object
+              layout:
+                description: Where each row stands, and which rows show first.
+                properties:
+                  importance:
+                    description: "Which rows represent their clusters, and so show on the upper levels. Left out: an arbitrary but fixed choice."
+                    nullable: true
+                    properties:
+                      field:
+                        description: "The column to rank by: numbers, times or text. Rows without a value rank last."
+                        x-kubernetes-preserve-unknown-fields: true
+                      order:
+                        default: desc
+                        description: "desc: the greatest value is the most important. asc: the least is."
+                        enum:
+                        - asc
+                        - desc
+                        type: string
+                    required:
+                    - field
+                    type: object
+                  theta:
+                    description: |-
+                      The least distance between two marks, in mark boxes. 1: marks never overlap. 0: only
+                      `config.maxMarksPerViewport` keeps them apart. Default: 0 for heatmap and contour, otherwise 1.
+                    format: double
+                    maximum: 1.0
+                    minimum: 0.0
+                    nullable: true
+                    type: number
+                  xAxis:
+                    description: The horizontal axis.
+                    properties:
+                      extent:
+                        description: |-
+                          The two ends of the axis, as numbers or ISO 8601 times. High to low flips the axis. Rows outside are skipped
+                          and counted. Default: the column's least and greatest values.
+                        items:
+                          x-kubernetes-preserve-unknown-fields: true
+                        maxItems: 2
+                        minItems: 2
+                        nullable: true
+                        type: array
+                      field:
+                        description: "The column that gives the position: numbers or times."
+                        x-kubernetes-preserve-unknown-fields: true
+                      format:
+                        description: A d3-format specifier for the ticks; on a time axis, a d3-time-format one.
+                        nullable: true
+                        type: string
+                      scale:
+                        description: |-
+                          linear, log or time. Default: time for a column of times, otherwise linear. With time, numbers are epoch
+                          milliseconds.
+                        enum:
+                        - linear
+                        - log
+                        - time
+                        - null
+                        nullable: true
+                        type: string
+                      title:
+                        description: "The axis's title. Default: the field's name."
+                        x-kubernetes-preserve-unknown-fields: true
+                    required:
+                    - field
+                    type: object
+                  yAxis:
+                    description: The vertical axis. It grows upward.
+                    properties:
+                      extent:
+                        description: |-
+                          The two ends of the axis, as numbers or ISO 8601 times. High to low flips the axis. Rows outside are skipped
+                          and counted. Default: the column's least and greatest values.
+                        items:
+                          x-kubernetes-preserve-unknown-fields: true
+                        maxItems: 2
+                        minItems: 2
+                        nullable: true
+                        type: array
+                      field:
+                        description: "The column that gives the position: numbers or times."
+                        x-kubernetes-preserve-unknown-fields: true
+                      format:
+                        description: A d3-format specifier for the ticks; on a time axis, a d3-time-format one.
+                        nullable: true
+                        type: string
+                      scale:
+                        description: |-
+                          linear, log or time. Default: time for a column of times, otherwise linear. With time, numbers are epoch
+                          milliseconds.
+                        enum:
+                        - linear
+                        - log
+                        - time
+                        - null
+                        nullable: true
+                        type: string
+                      title:
+                        description: "The axis's title. Default: the field's name."
+                        x-kubernetes-preserve-unknown-fields: true
+                    required:
+                    - field
+                    type: object
+                required:
+                - xAxis
+                - yAxis
+                type: object
+              marks:
+                default:
+                  cluster:
+                    mode: circle
+                    aggregate:
+                      dimensions: []
+                      measures: []
+                    config: {}
+                description: How clusters of rows are drawn, and what hovering over one shows.
+                properties:
+                  cluster:
+                    default:
+                      mode: circle
+                      aggregate:
+                        dimensions: []
+                        measures: []
+                      config: {}
+                    description: The mark that stands for each cluster.
+                    properties:
+                      aggregate:
+                        default:
+                          dimensions: []
+                          measures: []
+                        description: What is computed over each cluster's rows, besides their count.
+                        properties:
+                          dimensions:
+                            default: []
+                            description: Columns that divide a cluster's rows into groups, such as a pie's slices.
+                            items:
+                              description: >-
+                                A column that divides a cluster's rows into groups. A missing value is a group
+                                of its own.
+                              properties:
+                                domain:
+                                  description: The values in the order of the legend. Other values are still counted.
+                                  items:
+                                    x-kubernetes-preserve-unknown-fields: true
+                                  maxItems: 1000
+                                  nullable: true
+                                  type: array
+                                field:
+                                  description: The column to group by.
+                                  x-kubernetes-preserve-unknown-fields: true
+                                title:
+                                  description: "The legend's title. Default: the field's name."
+                                  x-kubernetes-preserve-unknown-fields: true
+                              required:
+                              - field
+                              type: object
+                            maxItems: 8
+                            type: array
+                          measures:
+                            default: []
+                            description: Statistics of the whole cluster and of each group.
+                            items:
+                              description: A statistic of one column. It ignores missing values, as SQL does.
+                              properties:
+                                extent:
+                                  description: "The range of the measure's scale, such as a radar's spoke. Default: its range on the level shown."
+                                  items:
+                                    format: double
+                                    type: number
+                                  maxItems: 2
+                                  minItems: 2
+                                  nullable: true
+                                  type: array
+                                field:
+                                  description: "A column of numbers or times. For count: any column, or \"*\" for all rows."
+                                  x-kubernetes-preserve-unknown-fields: true
+                                function:
+                                  description: count, sum, avg, min, max, or sqrsum (the sum of squares).
+                                  enum:
+                                  - count
+                                  - sum
+                                  - avg
+                                  - min
+                                  - max
+                                  - sqrsum
+                                  type: string
+                                title:
+                                  description: "The name shown to readers. Default: made from the function and the field."
+                                  x-kubernetes-preserve-unknown-fields: true
+                              required:
+                              - field
+                              - function
+                              type: object
+                            maxItems: 64
+                            type: array
+                        type: object
+                      config:
+                        default: {}
+                        description: The mark's size and look.
+                        properties:
+                          bandwidth:
+                            description: |-
+                              For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: just enough to blend
+                              neighbouring marks.
+                            format: double
+                            maximum: 200.0
+                            minimum: 2.0
+                            nullable: true
+                            type: number
+                          colorField:
+                            description: "For the dot mode: the column that colours a dot."
+                            x-kubernetes-preserve-unknown-fields: true
+                          colorScheme:
+                            description: |-
+                              The colours for quantities: ocean, ember, viridis, magma or cividis. Default: ember for heatmap, otherwise
+                              ocean.
+                            enum:
+                            - ocean
+                            - ember
+                            - viridis
+                            - magma
+                            - cividis
+                            - null
+                            nullable: true
+                            type: string
+                          colors:
+                            description: |-
+                              CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: a
+                              palette of eight that is safe for colour-blind readers. Categories beyond the palette are shown as "Other".
+                            items:
+                              type: string
+                            maxItems: 64
+                            type: array
+                          height:
+                            description: The height of the mark's box in pixels. Every mode has a default.
+                            format: uint32
+                            maximum: 4000.0
+                            minimum: 1.0
+                            nullable: true
+                            type: integer
+                          innerRadius:
+                            description: "For the pie mode: the radius of the hole, as a fraction of the pie's. Default: 0.6."
+                            format: double
+                            maximum: 0.95
+                            minimum: 0.0
+                            nullable: true
+                            type: number
+                          labelField:
+                            description: "For the text mode: the column whose value labels a mark."
+                            x-kubernetes-preserve-unknown-fields: true
+                          opacity:
+                            description: "The opacity of the marks. Default: 1."
+                            format: double
+                            maximum: 1.0
+                            minimum: 0.05
+                            nullable: true
+                            type: number
+                          showCount:
+                            description: |-
+                              Whether a mark is labelled with its number of rows. Default: true, except for dot, heatmap and contour, which
+                              have no label.
+                            nullable: true
+                            type: boolean
+                          sizeField:
+                            description: "For the dot mode: the column of numbers that sizes a dot."
+                            x-kubernetes-preserve-unknown-fields: true
+                          width:
+                            description: The width of the mark's box in pixels. Every mode has a default.
+                            format: uint32
+                            maximum: 4000.0
+                            minimum: 1.0
+                            nullable: true
+                            type: integer
+                        type: object
+                      custom:
+                        description: "For the custom mode: a JavaScript function `(context, mark) => …` that draws one mark on a canvas."
+                        maxLength: 262144
+                        minLength: 1
+                        nullable: true
+                        type: string
+                      fields:
+                        description: |-
+                          More columns to keep with each row, for custom renderers and API clients. Columns that the spec names
+                          elsewhere are always kept.
+                        items:
+                          x-kubernetes-preserve-unknown-fields: true
+                        maxItems: 200
+                        type: array
+                      mode:
+                        default: circle
+                        description: circle, dot, heatmap, contour, radar, pie, text or custom.
+                        enum:
+                        - circle
+                        - dot
+                        - heatmap
+                        - contour
+                        - radar
+                        - pie
+                        - text
+                        - custom
+                        type: string
+                    type: object
+                  hover:
+                    description: What the pointer reveals about a mark.
+                    nullable: true
+                    properties:
+                      boundary:
+                        description: "The outline of the cluster's rows: convexHull or bbox."
+                        enum:
+                        - convexHull
+                        - bbox
+                        - null
+                        nullable: true
+                        type: string
+                      rankList:
+                        description: The cluster's most important rows.
+                        nullable: true
+                        properties:
+                          custom:
+                            description: >-
+                              A JavaScript function `(context, mark) => …` that draws one row on a canvas, in
+                              place of the table.
+                            maxLength: 262144
+                            minLength: 1
+                            nullable: true
+                            type: string
+                          fields:
+                            default: []
+                            description: "The columns to show. Default: those that the spec names elsewhere."
+                            items:
+                              x-kubernetes-preserve-unknown-fields: true
+                            maxItems: 200
+                            type: array
+                          height:
+                            description: "The height in pixels of a row drawn by `custom`. Default: 80."
+                            format: uint32
+                            maximum: 1000.0
+                            minimum: 1.0
+                            nullable: true
+                            type: integer
+                          orientation:
+                            description: "How the rows drawn by `custom` line up: vertical (the default) or horizontal."
+                            enum:
+                            - vertical
+                            - horizontal
+                            - null
+                            nullable: true
+                            type: string
+                          topK:
+                            default: 3
+                            description: How many rows are listed.
+                            format: uint32
+                            maximum: 100.0
+                            minimum: 1.0
+                            type: integer
+                          width:
+                            description: "The width in pixels of a row drawn by `custom`. Default: 200."
+                            format: uint32
+                            maximum: 1000.0
+                            minimum: 1.0
+                            nullable: true
+                            type: integer
+                        type: object
+                    type: object
+                type: object
+              pods:
+                default: {}
+                description: What the plot's pods have in common. Not used outside Kubernetes.
+                properties:
+                  caSecretRef:
+                    description: >-
+                      A Secret whose key `ca.crt` holds more certificate authorities to trust, for
+                      URLs with `sslmode=verify-full`.
+                    nullable: true
+                    properties:
+                      name:
+                        description: The Secret's name.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - name
+                    type: object
+                  image:
+                    description: "The image of the build and fetcher pods. Default: the operator's own."
+                    maxLength: 1000
+                    minLength: 1
+                    nullable: true
+                    type: string
+                  imagePullSecrets:
+                    description: The Secrets to pull images with.
+                    items:
+                      description: A Secret in the plot's namespace.
+                      properties:
+                        name:
+                          description: The Secret's name.
+                          maxLength: 253
+                          minLength: 1
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    maxItems: 20
+                    type: array
+                  serviceAccountName:
+                    description: The pods' service account. Its API token is never mounted.
+                    maxLength: 253
+                    minLength: 1
+                    nullable: true
+                    type: string
+                type: object
+              suspend:
+                default: false
+                description: >-
+                  Makes the operator leave the plot as it is. Its pods keep running, and no build
+                  or phase starts.
+                type: boolean
+            required:
+            - data
+            - layout
+            type: object
+            x-kubernetes-validations:
+            - fieldPath: .marks.cluster.custom
+              message: the custom mode needs a function that draws a mark
+              rule: self.marks.cluster.mode != 'custom' || has(self.marks.cluster.custom)
+          status:
+            default:
+              observedGeneration: -1
+            description: What the operator last saw.
+            nullable: true
+            properties:
+              cancelledBuild:
+                description: The id of a cancelled build whose tables are yet to be dropped.
+                nullable: true
+                type: string
+              conditions:
+                description: >-
+                  Ready, Reconciling and Stalled, as kstatus reads them, and Serving, which is
+                  true while a fetcher is ready.
+                items:
+                  description: >-
+                    Condition contains details for one aspect of the current state of this API
+                    Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: >-
+                        lastTransitionTime is the last time the condition transitioned from one status
+                        to another. This should be when the underlying condition changed.  If that is not
+                        known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: >-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      type: string
+                    observedGeneration:
+                      description: >-
+                        observedGeneration represents the .metadata.generation that the condition was
+                        set based upon. For instance, if .metadata.generation is currently 12, but the
+                        .status.conditions[x].observedGeneration is 9, the condition is out of date with
+                        respect to the current state of the instance.
+                      format: int64
+                      type: integer
+                    reason:
+                      description: >-
+                        reason contains a programmatic identifier indicating the reason for the
+                        condition's last transition. Producers of specific condition types may define expected
+                        values and meanings for this field, and whether the values are considered a
+                        guaranteed API. The value should be a CamelCase string. This field may not be empty.
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              database:
+                description: The plot's own database, as it was last made ready.
+                nullable: true
+                properties:
+                  image:
+                    default: ""
+                    description: The image that its pods run.
+                    type: string
+                  storage:
+                    default: ""
+                    description: The size that every node's claim asks for.
+                    maxLength: 20
+                    type: string
+                  workers:
+                    default: 0
+                    description: The workers that are registered.
+                    format: uint32
+                    minimum: 0.0
+                    type: integer
+                type: object
+              levels:
+                description: The served build's zoom levels.
+                format: uint8
+                maximum: 255.0
+                minimum: 0.0
+                nullable: true
+                type: integer
+              message:
+                description: "What the plot is doing or waiting for. When it is stalled: the field to change, and the cause."
+                nullable: true
+                type: string
+              nextBuildTime:
+                description: When the next build starts by itself, on the schedule or as a retry.
+                format: date-time
+                nullable: true
+                type: string
+              observedGeneration:
+                default: 0
+                description: >-
+                  The generation of the spec that this status describes; -1 until the operator
+                  has seen the plot.
+                format: int64
+                type: integer
+              pendingBuild:
+                description: The build that is running or has failed. It has the fields of `servedBuild`.
+                nullable: true
+                properties:
+                  distributed:
+                    default: false
+                    description: Whether it was spread over workers.
+                    type: boolean
+                  endTime:
+                    description: When it was published, or failed.
+                    format: date-time
+                    nullable: true
+                    type: string
+                  failure:
+                    description: Why it failed.
+                    nullable: true
+                    properties:
+                      message:
+                        description: The field to change, and the cause.
+                        type: string
+                      reason:
+                        description: The kind of cause. It is also the reason of the Stalled condition.
+                        enum:
+                        - InvalidSpec
+                        - BadInput
+                        - BuildFailed
+                        - OutOfMemory
+                        - DiskFull
+                        - ImageUnavailable
+                        - MissingReference
+                        - Unschedulable
+                        - ClaimUnbound
+                        - Crashing
+                        - Refused
+                        - NameTaken
+                        - DataLost
+                        type: string
+                    required:
+                    - message
+                    - reason
+                    type: object
+                  generation:
+                    default: 0
+                    description: The generation of the spec that started it.
+                    format: int64
+                    type: integer
+                  id:
+                    default: ""
+                    description: The build's name in the database, in its Jobs' names and in the HTTP API.
+                    type: string
+                  levels:
+                    description: Its zoom levels.
+                    format: uint8
+                    maximum: 255.0
+                    minimum: 0.0
+                    nullable: true
+                    type: integer
+                  phases:
+                    description: The phases that have started, in order.
+                    items:
+                      description: The progress of one phase of a build.
+                      properties:
+                        name:
+                          default: ""
+                          description: ingest, partition, cluster, merge or index.
+                          type: string
+                        pods:
+                          default: 0
+                          description: The pods that share the phase.
+                          format: uint32
+                          minimum: 0.0
+                          type: integer
+                        podsDone:
+                          default: 0
+                          description: The pods that have done their share.
+                          format: uint32
+                          minimum: 0.0
+                          type: integer
+                        seconds:
+                          description: How long the phase took, once it is done.
+                          format: uint64
+                          minimum: 0.0
+                          nullable: true
+                          type: integer
+                      type: object
+                    type: array
+                  recipe:
+                    default: ""
+                    description: A hash of the fields that decide its marks and the database they are in.
+                    type: string
+                  refresh:
+                    description: The value of the annotation `scatterplot.dev/refresh` when it started.
+                    nullable: true
+                    type: string
+                  rows:
+                    description: The rows that it placed.
+                    format: uint64
+                    minimum: 0.0
+                    nullable: true
+                    type: integer
+                  settings:
+                    default: ""
+                    description: A hash of the fields that shape its Jobs.
+                    type: string
+                  skipped:
+                    additionalProperties:
+                      format: uint64
+                      minimum: 0.0
+                      type: integer
+                    description: The rows without a place, by reason.
+                    type: object
+                type: object
+              phase:
+                description: What the plot is doing, in a word.
+                enum:
+                - Pending
+                - Provisioning
+                - Scaling
+                - Recovering
+                - Ingesting
+                - Partitioning
+                - Clustering
+                - Merging
+                - Indexing
+                - Cancelling
+                - Deploying
+                - Ready
+                - Stalled
+                - Suspended
+                - null
+                nullable: true
+                type: string
+              rows:
+                description: The rows that the served build placed.
+                format: uint64
+                minimum: 0.0
+                nullable: true
+                type: integer
+              servedBuild:
+                description: The build that the fetcher serves.
+                nullable: true
+                properties:
+                  distributed:
+                    default: false
+                    description: Whether it was spread over workers.
+                    type: boolean
+                  endTime:
+                    description: When it was published, or failed.
+                    format: date-time
+                    nullable: true
+                    type: string
+                  failure:
+                    description: Why it failed.
+                    nullable: true
+                    properties:
+                      message:
+                        description: The field to change, and the cause.
+                        type: string
+                      reason:
+                        description: The kind of cause. It is also the reason of the Stalled condition.
+                        enum:
+                        - InvalidSpec
+                        - BadInput
+                        - BuildFailed
+                        - OutOfMemory
+                        - DiskFull
+                        - ImageUnavailable
+                        - MissingReference
+                        - Unschedulable
+                        - ClaimUnbound
+                        - Crashing
+                        - Refused
+                        - NameTaken
+                        - DataLost
+                        type: string
+                    required:
+                    - message
+                    - reason
+                    type: object
+                  generation:
+                    default: 0
+                    description: The generation of the spec that started it.
+                    format: int64
+                    type: integer
+                  id:
+                    default: ""
+                    description: The build's name in the database, in its Jobs' names and in the HTTP API.
+                    type: string
+                  levels:
+                    description: Its zoom levels.
+                    format: uint8
+                    maximum: 255.0
+                    minimum: 0.0
+                    nullable: true
+                    type: integer
+                  phases:
+                    description: The phases that have started, in order.
+                    items:
+                      description: The progress of one phase of a build.
+                      properties:
+                        name:
+                          default: ""
+                          description: ingest, partition, cluster, merge or index.
+                          type: string
+                        pods:
+                          default: 0
+                          description: The pods that share the phase.
+                          format: uint32
+                          minimum: 0.0
+                          type: integer
+                        podsDone:
+                          default: 0
+                          description: The pods that have done their share.
+                          format: uint32
+                          minimum: 0.0
+                          type: integer
+                        seconds:
+                          description: How long the phase took, once it is done.
+                          format: uint64
+                          minimum: 0.0
+                          nullable: true
+                          type: integer
+                      type: object
+                    type: array
+                  recipe:
+                    default: ""
+                    description: A hash of the fields that decide its marks and the database they are in.
+                    type: string
+                  refresh:
+                    description: The value of the annotation `scatterplot.dev/refresh` when it started.
+                    nullable: true
+                    type: string
+                  rows:
+                    description: The rows that it placed.
+                    format: uint64
+                    minimum: 0.0
+                    nullable: true
+                    type: integer
+                  settings:
+                    default: ""
+                    description: A hash of the fields that shape its Jobs.
+                    type: string
+                  skipped:
+                    additionalProperties:
+                      format: uint64
+                      minimum: 0.0
+                      type: integer
+                    description: The rows without a place, by reason.
+                    type: object
+                type: object
+              url:
+                description: Where the fetcher answers, inside the cluster.
+                nullable: true
+                type: string
+            type: object
+        required:
+        - spec
+        title: ScalableScatterplot
+        type: object
+        x-kubernetes-validations:
+        - fieldPath: .spec.database.storage
+          message: >-
+            volumes cannot shrink; keep at least status.database.storage, or delete the
+            plot and create it again
+          rule: "!has(oldSelf.status) || !has(oldSelf.status.database) || self.spec.database.storage == oldSelf.spec.database.storage || !quantity(self.spec.database.storage).isLessThan(quantity(oldSelf.status.database.storage))"
+    served: true
+    storage: true
+    subresources:
+      status: {}
