@@ -1,5 +1,5 @@
 // Usage: node bundle.js OUTPUT_FOLDER
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 
@@ -7,17 +7,18 @@ const outdir = process.argv[2];
 if (!outdir) throw new Error("Name the output folder.");
 
 const { metafile } = await build({
-  entryPoints: ["web/embed.ts", "web/page/page.ts", "web/page/page.css", "web/page/index.html", "web/page/icon.svg"],
+  entryPoints: ["web/embed.ts", "web/page/page.ts"],
   entryNames: "[name]",
   outdir,
   bundle: true,
   minify: true,
   metafile: true,
   target: "es2022",
-  loader: { ".html": "copy", ".svg": "copy", ".woff2": "binary" },
+  loader: { ".woff2": "binary", ".css": "text" },
   banner: { js: "/*! Third-party notices: licenses.txt, beside this file. */" },
   logLevel: "warning",
 });
+for (const file of ["index.html", "page.css", "icon.svg"]) copyFileSync(join("web/page", file), join(outdir, file));
 
 const packageFolder = /^.*node_modules\/(@[^/]+\/)?[^/]+/;
 const folders = new Set(Object.keys(metafile.inputs).flatMap((input) => input.match(packageFolder)?.[0] ?? []));

@@ -1,1 +1,4 @@
-customElements.define("ssv-plot", class extends HTMLElement {});
+import { SsvPlot } from "./element";
+
+// A page with plots from several fetchers may load this script from each.
+if (!customElements.get("ssv-plot")) customElements.define("ssv-plot", SsvPlot);

@@ -1,0 +1,45 @@
+import type { Api } from "./api";
+import { parseExactly } from "./json";
+import type { Meta } from "./types";
+
+const POLL_MS = 3000;
+
+export interface MetaListener {
+  changed(meta: Meta): Promise<void>;
+  /** After every poll; `error` is undefined when it went well. */
+  polled(error: unknown): void;
+}
+
+/** Polls for a new build or a new look while the page is visible. */
+export class MetaWatcher {
+  private known = "";
+  private timer = 0;
+  private polling = false;
+
+  constructor(
+    private readonly api: Api,
+    private readonly listener: MetaListener,
+    private readonly signal: AbortSignal,
+  ) {
+    document.addEventListener("visibilitychange", () => void this.poll(), { signal });
+    void this.poll();
+  }
+
+  async poll(): Promise<void> {
+    if (this.polling || this.signal.aborted || (this.known && document.hidden)) return;
+    clearTimeout(this.timer);
+    this.polling = true;
+    let failure: unknown;
+    try {
+      const text = await this.api.metaText(this.signal);
+      if (text !== this.known) await this.listener.changed(parseExactly(text) as Meta);
+      this.known = text;
+    } catch (error) {
+      failure = error;
+    }
+    this.polling = false;
+    if (this.signal.aborted) return;
+    this.listener.polled(failure);
+    this.timer = setTimeout(() => void this.poll(), POLL_MS);
+  }
+}

@@ -1,0 +1,106 @@
+import type { Axis } from "../data/types";
+import { authored, type Format } from "../look/format";
+import type { Look } from "../look/look";
+import type { Plane, Ruler } from "../view/plane";
+import type { Camera, Rect } from "../view/viewport";
+import { chooseTicks } from "./ticks";
+
+const LABEL_SIZE = 11;
+const TITLE_ROOM = 30;
+const LABEL_GAP = 8;
+const LEFT_GUTTER = 68;
+const BOTTOM_GUTTER = 48;
+const EDGE = 16;
+
+interface Marked {
+  ticks: { position: number; label: string }[];
+  title: string;
+}
+
+/** The part of a canvas that is left for marks. */
+export function plotArea(width: number, height: number, hasAxes: boolean): Rect {
+  const [left, bottom, right] = hasAxes ? [LEFT_GUTTER, BOTTOM_GUTTER, EDGE] : [0, 0, 0];
+  return { x: left, y: 0, width: width - left - right, height: height - bottom };
+}
+
+export class Axes {
+  private readonly formats: Map<Axis, Format | undefined>;
+
+  constructor(
+    private readonly look: Look,
+    private readonly plane: Plane,
+  ) {
+    const { xAxis, yAxis } = look.meta;
+    this.formats = new Map([xAxis, yAxis].map((axis) => [axis, authored(axis.format, axis.scale === "time")]));
+  }
+
+  /** Returns the area that marks may cover. Long labels take from it rather than move the view. */
+  draw(context: CanvasRenderingContext2D, camera: Camera, pixelRatio: number): Rect {
+    const { look, plane } = this;
+    const { area } = camera.viewport;
+    if (look.meta.config.axes === false) return area;
+    const { left, right, top, bottom } = camera.region();
+    const across = this.mark(look.meta.xAxis, plane.x, [left, right], area.width / 110, (u) => camera.x(u));
+    const up = this.mark(look.meta.yAxis, plane.y, [top, bottom], area.height / 70, (v) => camera.y(v));
+
+    context.font = look.font(LABEL_SIZE);
+    const widest = Math.max(0, ...up.ticks.map(({ label }) => context.measureText(label).width));
+    const x = Math.max(area.x, Math.min(area.width / 2, Math.ceil(TITLE_ROOM + widest + LABEL_GAP)));
+    const free = { ...area, x, width: area.width - (x - area.x) };
+    across.ticks = across.ticks.filter(({ position }) => position >= x);
+
+    this.drawGrid(context, free, across, up, pixelRatio);
+    this.drawLabels(context, free, across, up);
+    return free;
+  }
+
+  private mark(axis: Axis, ruler: Ruler, ends: number[], count: number, project: (at: number) => number): Marked {
+    const column = this.look.columns.get(axis.field);
+    const values = ends.map((end) => ruler.value(end));
+    const ticks = chooseTicks(axis, column, Math.min(...values), Math.max(...values), Math.max(2, count));
+    const own = this.formats.get(axis);
+    const title = axis.title ?? column.title;
+    return {
+      ticks: ticks.values
+        .map((value) => ({ position: project(ruler.fraction(value)), label: (own ?? ticks.format)(value) }))
+        .sort((a, b) => a.position - b.position),
+      title: ticks.context && !own ? `${title} (${ticks.context})` : title,
+    };
+  }
+
+  private drawGrid(context: CanvasRenderingContext2D, area: Rect, across: Marked, up: Marked, ratio: number): void {
+    const snap = (position: number): number => Math.round(position * ratio) / ratio;
+    const line = Math.max(1, Math.floor(ratio)) / ratio;
+    context.fillStyle = this.look.theme.grid;
+    for (const { position } of across.ticks) context.fillRect(snap(position), area.y, line, area.height);
+    for (const { position } of up.ticks) context.fillRect(area.x, snap(position), area.width, line);
+    context.fillStyle = this.look.theme.border;
+    context.fillRect(area.x, snap(area.y + area.height), area.width, line);
+  }
+
+  private drawLabels(context: CanvasRenderingContext2D, area: Rect, across: Marked, up: Marked): void {
+    const bottom = area.y + area.height;
+    context.fillStyle = this.look.theme.muted;
+    context.textAlign = "center";
+    let taken = 0;
+    for (const { position, label } of across.ticks) {
+      const half = context.measureText(label).width / 2;
+      if (position - half < taken || position + half > area.x + area.width + EDGE) continue;
+      context.fillText(label, position, bottom + 18);
+      taken = position + half + LABEL_GAP;
+    }
+    context.textAlign = "right";
+    for (const { position, label } of up.ticks) {
+      if (position > area.y + LABEL_SIZE / 2) context.fillText(label, area.x - LABEL_GAP, position + 4);
+    }
+
+    context.font = this.look.font(12, 500);
+    context.fillStyle = this.look.theme.text;
+    context.textAlign = "center";
+    context.fillText(across.title, area.x + area.width / 2, bottom + 38, area.width);
+    context.save();
+    context.rotate(-Math.PI / 2);
+    context.fillText(up.title, -(area.y + area.height / 2), 24, area.height);
+    context.restore();
+  }
+}

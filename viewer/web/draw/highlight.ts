@@ -1,0 +1,54 @@
+import { extent } from "d3-array";
+import type { Pair } from "../data/types";
+import { TURN } from "../marks/style";
+import type { Plane } from "../view/plane";
+import type { Camera, Rect } from "../view/viewport";
+import type { Brush } from "./brush";
+import type { Sighting } from "./layer";
+
+const HALO = 3;
+
+function outlineOf({ placed }: Sighting, camera: Camera, plane: Plane): Pair[] {
+  return (placed.mark.boundary ?? []).map(([x, y]) => [camera.x(plane.x.fraction(x)), camera.y(plane.y.fraction(y))]);
+}
+
+/** The box around a mark and its boundary. */
+export function footprint(sighting: Sighting, camera: Camera, plane: Plane): Rect {
+  const { x, y, glyph, scale } = sighting;
+  const [dx, dy] = [(glyph.width * scale) / 2, (glyph.height * scale) / 2];
+  const points: Pair[] = [[x - dx, y - dy], [x + dx, y + dy], ...outlineOf(sighting, camera, plane)];
+  const [left = x, right = x] = extent(points, (point) => point[0]);
+  const [top = y, bottom = y] = extent(points, (point) => point[1]);
+  return { x: left, y: top, width: right - left, height: bottom - top };
+}
+
+/** Draws a mark's boundary, and the mark over it with a halo. */
+export function drawHighlight(brush: Brush, sighting: Sighting, plane: Plane): void {
+  const { context, camera, look } = brush;
+  const { x, y, glyph, scale } = sighting;
+  const isOnSurface = brush.hasSurface(sighting.level);
+  const outline = new Path2D();
+  for (const point of outlineOf(sighting, camera, plane)) outline.lineTo(...point);
+  outline.closePath();
+
+  context.lineJoin = "round";
+  context.globalAlpha = 0.1;
+  context.fillStyle = look.theme.text;
+  context.fill(outline);
+  context.globalAlpha = 0.75;
+  context.lineWidth = 1.25;
+  context.strokeStyle = look.theme.text;
+  context.stroke(outline);
+
+  const halo = new Path2D();
+  const [width, height] = [glyph.width * scale + 2 * HALO, glyph.height * scale + 2 * HALO];
+  if (glyph.round) halo.arc(x, y, isOnSurface ? 4 : width / 2, 0, TURN);
+  else halo.roundRect(x - width / 2, y - height / 2, width, height, 7);
+  context.globalAlpha = isOnSurface ? 1 : 0.7;
+  context.fillStyle = look.theme.background;
+  context.fill(halo);
+  context.globalAlpha = 1;
+  context.lineWidth = 1.5;
+  context.stroke(halo);
+  brush.glyph(sighting, 1);
+}

@@ -1,0 +1,43 @@
+import type { Theme } from "../look/theme";
+
+/** A PNG of the frame: the header's text and swatches where the browser laid them out, and the plot, repainted. */
+export function snapshot(
+  parts: { frame: HTMLElement; header: HTMLElement; canvas: HTMLElement },
+  theme: Theme,
+  paintPlot: (context: CanvasRenderingContext2D, pixelRatio: number) => void,
+): Promise<Blob> {
+  const ratio = Math.max(2, Math.ceil(devicePixelRatio));
+  const origin = parts.frame.getBoundingClientRect();
+  const image = document.createElement("canvas");
+  image.width = Math.round(origin.width * ratio);
+  image.height = Math.round(origin.height * ratio);
+  const context = image.getContext("2d") as CanvasRenderingContext2D;
+  context.fillStyle = theme.background;
+  context.fillRect(0, 0, image.width, image.height);
+
+  context.save();
+  context.setTransform(ratio, 0, 0, ratio, -origin.x * ratio, -origin.y * ratio);
+  context.textBaseline = "middle";
+  for (const element of parts.header.querySelectorAll<HTMLElement>("h1, span, canvas")) copy(element, context);
+  context.restore();
+
+  const plot = parts.canvas.getBoundingClientRect();
+  context.setTransform(ratio, 0, 0, ratio, 0, Math.round((plot.y - origin.y) * ratio));
+  paintPlot(context, ratio);
+  return new Promise((resolve, reject) => {
+    image.toBlob((blob) => (blob ? resolve(blob) : reject(new Error("The plot is too large for an image."))));
+  });
+}
+
+function copy(element: HTMLElement, context: CanvasRenderingContext2D): void {
+  const { x, y, width, height } = element.getBoundingClientRect();
+  if (width === 0) return;
+  if (element instanceof HTMLCanvasElement) {
+    context.drawImage(element, x, y, width, height);
+    return;
+  }
+  const { color, fontWeight, fontSize, fontFamily } = getComputedStyle(element);
+  context.font = `${fontWeight} ${fontSize} ${fontFamily}`;
+  context.fillStyle = color;
+  context.fillText(element.textContent ?? "", x, y + height / 2, width + 1);
+}

@@ -1,0 +1,27 @@
+import type { Mark, Meta } from "./data/types";
+import type { Sighting } from "./draw/layer";
+import type { Cause } from "./view/navigation";
+import type { View } from "./view/view";
+import type { Rect } from "./view/viewport";
+
+export interface VisibleMark extends Mark {
+  level: number;
+  /** The centre and size of what is drawn, in CSS pixels from the element's top left corner. */
+  screen: Rect;
+}
+
+/** The `detail` of each event that a plot fires. */
+export interface PlotEvents {
+  "ssv-load": { meta: Meta };
+  "ssv-view": { view: View; cause: Cause };
+  "ssv-hover": { mark: VisibleMark | null };
+  "ssv-click": { mark: VisibleMark };
+}
+
+/** Returns false when a listener prevented the default. */
+export type Emit = <Name extends keyof PlotEvents>(name: Name, detail: PlotEvents[Name]) => boolean;
+
+/** `top` is how far below the element's top edge the canvas begins. */
+export function visibleMark({ placed, level, glyph, x, y, scale }: Sighting, top: number): VisibleMark {
+  return { ...placed.mark, level, screen: { x, y: y + top, width: glyph.width * scale, height: glyph.height * scale } };
+}

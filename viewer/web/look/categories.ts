@@ -1,0 +1,67 @@
+import { ascending, rollup, sort, sum } from "d3-array";
+import type { Dimension, Group, Value } from "../data/types";
+import type { Columns } from "./columns";
+import type { Theme } from "./theme";
+
+export interface Category {
+  label: string;
+  color: string;
+}
+
+function identify(key: Value[]): string {
+  return JSON.stringify(key.map((value) => (value === null ? null : String(value))));
+}
+
+/** Gives each combination of dimension values a colour, the same on every mark and level. */
+export class Categories {
+  readonly title: string;
+  /** In the legend's order. */
+  readonly all: Category[] = [];
+  private readonly byKey = new Map<string, Category>();
+  private readonly other: Category;
+
+  constructor(dimensions: Dimension[], groups: Group[], columns: Columns, theme: Theme) {
+    this.title = dimensions.map(({ field, title }) => title ?? columns.get(field).title).join(" · ");
+    this.other = { label: "Other", color: theme.neutral };
+
+    const place = ({ key }: Group, index: number): number => {
+      const found = dimensions[index]?.domain?.indexOf(String(key[index])) ?? -1;
+      return found < 0 ? Number.MAX_SAFE_INTEGER : found;
+    };
+    const isListed = (group: Group): boolean =>
+      dimensions.every(({ domain }, index) => !domain || place(group, index) < domain.length);
+    const ordered = sort(groups, (a, b) => {
+      return dimensions.map((_, index) => ascending(place(a, index), place(b, index))).find(Boolean) ?? 0;
+    });
+    const byClaim = sort(
+      ordered,
+      (group) => !isListed(group),
+      (group) => -group.count,
+    );
+    const colored = new Set(byClaim.slice(0, theme.colors.length));
+
+    for (const { key } of ordered.filter((group) => colored.has(group))) {
+      const labels = dimensions.map(({ field }, index) => {
+        return key[index] === null ? "(missing)" : columns.get(field).format(key[index]);
+      });
+      const category = { label: labels.join(" · "), color: theme.colors[this.all.length] ?? theme.neutral };
+      this.byKey.set(identify(key), category);
+      this.all.push(category);
+    }
+    if (colored.size < groups.length) this.all.push(this.other);
+  }
+
+  of(key: Value[]): Category {
+    return this.byKey.get(identify(key)) ?? this.other;
+  }
+
+  /** The total of each category that a mark has, in the legend's order. */
+  totals(groups: Group[], amount: (group: Group) => number): [Category, number][] {
+    const totals = rollup(
+      groups,
+      (members) => sum(members, amount),
+      ({ key }) => this.of(key),
+    );
+    return sort(totals, ([category]) => this.all.indexOf(category)).filter(([, total]) => total > 0);
+  }
+}

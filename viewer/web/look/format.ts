@@ -1,0 +1,70 @@
+import { format } from "d3-format";
+import { utcFormat } from "d3-time-format";
+import type { Field } from "../data/types";
+
+export type Format = (value: number) => string;
+
+export const MISSING = "–";
+export const DAY_MS = 86_400_000;
+
+export const grouped: Format = format(",");
+const twoDigits = format(".2~s");
+const threeDigits = format(".3~s");
+const significant = format(",.4~r");
+const whole = format(",.0f");
+const scientific = format(".3~e");
+
+/** As few characters as fit inside a mark: 987, 1.2k, 45k, 120k, 3.4B. */
+export function compact(value: number): string {
+  const size = Math.abs(value);
+  if (size < 1) return size === 0 ? "0" : format(".2~g")(value);
+  const leading = size / 1000 ** Math.floor(Math.log10(size) / 3);
+  return (leading < 100 ? twoDigits : threeDigits)(value).replace("G", "B");
+}
+
+/** For computed values, whose last digits mean nothing. */
+export function rounded(value: number): string {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return scientific(value);
+  return size >= 1000 ? whole(value) : significant(value);
+}
+
+/** For a row's own values, which are shown in full. */
+export function exact(value: number | bigint): string {
+  if (typeof value === "number" && /e/.test(String(value))) return String(value);
+  const [integer = "", ...fraction] = String(value).split(".");
+  return [integer.replace(/\B(?=(\d{3})+$)/g, ",").replace("-", "−"), ...fraction].join(".");
+}
+
+export function timestamp(time: number): string {
+  const units: [number, string][] = [
+    [DAY_MS, ""],
+    [60_000, " %H:%M"],
+    [1000, " %H:%M:%S"],
+  ];
+  const clock = units.find(([unit]) => time % unit === 0)?.[1] ?? " %H:%M:%S.%L";
+  return utcFormat(`%Y-%m-%d${clock}`)(new Date(time));
+}
+
+export function plural(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** The author's specifier, unless d3 refuses it. */
+export function authored(specifier: string | undefined, isTime: boolean): Format | undefined {
+  if (!specifier) return undefined;
+  if (isTime) return (time) => utcFormat(specifier)(new Date(time));
+  try {
+    return format(specifier);
+  } catch {
+    console.warn(`ssv: "${specifier}" is not a d3-format specifier`);
+    return undefined;
+  }
+}
+
+/** Years and identifiers are numerals rather than amounts, and take no separators. */
+export function isNumeral({ name, type, min, max }: Field): boolean {
+  const words = name.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase();
+  if (/(^|[^a-z])(id|year|yr|zip|zipcode|postcode|code|key|fips)([^a-z]|$)/.test(words)) return true;
+  return type === "integer" && Number(min) >= 1800 && Number(max) <= 2100;
+}

@@ -1,0 +1,74 @@
+import type { RendererInput, Renderers } from "../data/renderers";
+import type { Mark, MarkConfig, Meta, Pair, Row } from "../data/types";
+import { Categories } from "./categories";
+import { type Column, Columns } from "./columns";
+import { countQuantity, measureQuantity, type Quantity } from "./quantity";
+import { type Ramp, rampOf, type Theme } from "./theme";
+
+/** What a spec and a theme say about how rows are shown. */
+export class Look {
+  readonly config: MarkConfig;
+  readonly theme: Theme;
+  readonly ramp: Ramp;
+  /** The colour of marks that encode nothing by colour. */
+  readonly accent: string;
+  readonly columns: Columns;
+  readonly count: Quantity;
+  readonly measures: Quantity[];
+  /** What an area or a slice stands for: the first measure that adds up, or else the count. */
+  readonly total: Quantity;
+  /** The first measure that does not add up, such as an average. It is shown by colour. */
+  readonly intensity: Quantity | undefined;
+  readonly categories: Categories | undefined;
+
+  constructor(
+    readonly meta: Meta,
+    base: Theme,
+    readonly renderers: Renderers,
+  ) {
+    const { mode, config, aggregate } = meta.marks.cluster;
+    const colors = config.colors?.filter((color) => CSS.supports("color", color));
+    this.config = config;
+    this.theme = colors?.length ? { ...base, colors } : base;
+    this.ramp = rampOf(config.colorScheme ?? (mode === "heatmap" ? "ember" : "ocean"), base);
+    this.accent = this.theme.colors[0] ?? base.text;
+    this.columns = new Columns(meta);
+    this.count = countQuantity(meta);
+    this.measures = aggregate.measures.map((measure) => measureQuantity(measure, meta, this.columns));
+    this.total = this.measures.find(({ isTotal }) => isTotal) ?? this.count;
+    this.intensity = this.measures.find(({ isTotal }) => !isTotal);
+    if (aggregate.dimensions.length > 0) {
+      this.categories = new Categories(aggregate.dimensions, meta.groups ?? [], this.columns, this.theme);
+    }
+  }
+
+  get showsCount(): boolean {
+    return this.config.showCount ?? true;
+  }
+
+  get rankListColumns(): Column[] {
+    const fields = this.meta.marks.hover?.rankList?.fields;
+    return fields?.length ? fields.map((field) => this.columns.get(field)) : this.columns.all;
+  }
+
+  font(size: number, weight = 400): string {
+    return `${weight} ${size}px ${this.theme.font}`;
+  }
+
+  rendererInput(mark: Mark, level: number, [width, height]: Pair, row: Row = mark.row, rank = 0): RendererInput {
+    const { columns, theme } = this;
+    return {
+      row: columns.typed(row),
+      rank,
+      count: mark.count,
+      measures: mark.measures ?? {},
+      groups: mark.groups ?? [],
+      topK: (mark.topK ?? []).map((each) => columns.typed(each)),
+      level,
+      width,
+      height,
+      theme,
+      format: (field, value) => columns.get(field).format(value),
+    };
+  }
+}

@@ -1,0 +1,52 @@
+import type { Mark } from "../data/types";
+import { compact } from "../look/format";
+import type { Look } from "../look/look";
+import { levelScale } from "../look/quantity";
+import { readableOn } from "../look/theme";
+import { lerp } from "../view/plane";
+import { centeredNumber } from "./label";
+import { fillDisc, type LegendKey, rampKey, roundGlyph, type Style } from "./style";
+
+/** The radius of the largest circle that leaves a gap to its neighbours. */
+export function fullRadius({ meta }: Look): number {
+  const half = Math.min(meta.mark.width, meta.mark.height) / 2;
+  return half - Math.min(1, half / 10);
+}
+
+/** A row that stands alone is a plain point, so the deepest levels read as an ordinary scatterplot. */
+export function pointRadius(look: Look): number {
+  return Math.min(5, fullRadius(look) * 0.6);
+}
+
+export function sizeNote({ total }: Look): LegendKey {
+  return { kind: "note", title: "Size", text: total.title };
+}
+
+export function circleStyle(look: Look, level: number): Style {
+  const { total, intensity, theme } = look;
+  const shade = intensity ?? total;
+  const [size, tone] = [levelScale(total, level), levelScale(shade, level)];
+  const isPlain = !intensity && look.config.colors !== undefined;
+  const ramp = (fraction: number): string => look.ramp(lerp(0.16, 0.92, fraction));
+  const colorOf = (mark: Mark): string => {
+    const value = shade.of(mark);
+    if (isPlain) return look.accent;
+    return value === undefined ? theme.neutral : ramp(tone(value));
+  };
+  return {
+    legend: [...(isPlain ? [] : [rampKey(shade, tone, ramp)]), ...(isPlain || intensity ? [sizeNote(look)] : [])],
+    glyph(mark) {
+      const amount = total.of(mark) ?? 0;
+      if (mark.count === 1 && total === look.count) {
+        const [radius, color] = [pointRadius(look), intensity || isPlain ? colorOf(mark) : ramp(0.45)];
+        return roundGlyph(radius, (context) => fillDisc(context, radius, color));
+      }
+      const [radius, color] = [fullRadius(look) * lerp(0.36, 1, size(amount)), colorOf(mark)];
+      const label = centeredNumber(look, compact(amount), radius, readableOn(color));
+      return roundGlyph(radius, (context, scale) => {
+        fillDisc(context, radius, color);
+        label(context, scale);
+      });
+    },
+  };
+}

@@ -1,0 +1,30 @@
+import { compact } from "../look/format";
+import type { Look } from "../look/look";
+import { circleStyle } from "./circle";
+import { drawBadge } from "./label";
+import type { Style } from "./style";
+
+export function customStyle(look: Look, level: number): Style {
+  const { width, height } = look.meta.mark;
+  const fallback = circleStyle(look, level);
+  return {
+    legend: [],
+    glyph(mark) {
+      const input = look.rendererInput(mark, level, [width, height]);
+      return {
+        width,
+        height,
+        round: false,
+        draw(context, scale) {
+          if (!look.renderers.has("cluster")) {
+            fallback.glyph(mark).draw(context, scale);
+            return;
+          }
+          context.translate(-width / 2, -height / 2);
+          look.renderers.draw("cluster", context, input);
+          if (look.showsCount && mark.count > 1) drawBadge(context, look, compact(mark.count), width, 10);
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { sum } from "d3-array";
+import { compact } from "../look/format";
+import type { Look } from "../look/look";
+import { levelScale } from "../look/quantity";
+import { lerp } from "../view/plane";
+import { fullRadius, pointRadius, sizeNote } from "./circle";
+import { centeredNumber } from "./label";
+import { fillDisc, roundGlyph, type Style, swatchKey, TURN } from "./style";
+
+const DEFAULT_HOLE = 0.6;
+/** A smaller hole has no room for the number. */
+const LEAST_LABEL_HOLE = 0.4;
+const GAP_PIXELS = 1;
+
+export function pieStyle(look: Look, level: number): Style {
+  const { total, categories, theme } = look;
+  const size = levelScale(total, level);
+  const hole = look.config.innerRadius ?? DEFAULT_HOLE;
+  return {
+    legend: [...(categories ? [swatchKey(categories)] : []), sizeNote(look)],
+    glyph(mark) {
+      const amount = total.of(mark) ?? 0;
+      const totals = categories?.totals(mark.groups ?? [], total.ofGroup) ?? [];
+      const slices = totals.map(([{ color }, value]) => ({ color, value }));
+      if (slices.length === 0) slices.push({ color: categories ? theme.neutral : look.accent, value: 1 });
+
+      if (mark.count === 1) {
+        const [radius, color] = [pointRadius(look), slices[0]?.color ?? look.accent];
+        return roundGlyph(radius, (context) => fillDisc(context, radius, color));
+      }
+      const radius = fullRadius(look) * lerp(0.44, 1, size(amount));
+      const wedges = layOut(slices, radius, radius * hole);
+      const label = centeredNumber(look, compact(amount), radius * hole, theme.text);
+      return roundGlyph(radius, (context, scale) => {
+        if (hole > 0) fillDisc(context, radius * hole + 0.5, theme.background);
+        for (const { color, path } of wedges) {
+          context.fillStyle = color;
+          context.fill(path);
+        }
+        if (hole >= LEAST_LABEL_HOLE) label(context, scale);
+      });
+    },
+  };
+}
+
+function layOut(slices: { color: string; value: number }[], outer: number, inner: number) {
+  const whole = sum(slices, ({ value }) => value);
+  let start = -TURN / 4;
+  return slices.map(({ color, value }) => {
+    const angle = (TURN * value) / whole;
+    // A thin slice gives up less of its width, so that it still shows.
+    const inset = (radius: number): number => (slices.length > 1 ? Math.min(GAP_PIXELS / 2 / radius, angle / 4) : 0);
+    const path = new Path2D();
+    path.arc(0, 0, outer, start + inset(outer), start + angle - inset(outer));
+    path.arc(0, 0, inner, start + angle - inset(inner), start + inset(inner), true);
+    start += angle;
+    return { color, path };
+  });
+}

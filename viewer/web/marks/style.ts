@@ -1,0 +1,69 @@
+import type { Tile } from "../data/tiles";
+import type { Mark } from "../data/types";
+import type { Categories, Category } from "../look/categories";
+import type { Quantity, UnitScale } from "../look/quantity";
+import type { Ramp } from "../look/theme";
+import type { Rect } from "../view/viewport";
+
+export type LegendKey = { title: string } & (
+  | { kind: "swatches"; categories: Category[] }
+  | { kind: "ramp"; ramp: Ramp; labels: string[] }
+  | { kind: "sizes"; sizes: { label: string; radius: number }[] }
+  | { kind: "note"; text: string }
+);
+
+/** One mark, ready to be drawn around the origin. It stays within the mark's box. */
+export interface Glyph {
+  width: number;
+  height: number;
+  round: boolean;
+  /** `scale` is already applied. It tells whether text would be too small to read. */
+  draw(context: CanvasRenderingContext2D, scale: number): void;
+}
+
+/** How one level is drawn. */
+export interface Style {
+  legend: LegendKey[];
+  glyph(mark: Mark): Glyph;
+  /** For modes that blend marks into a surface. Their glyphs only serve as targets for the pointer. */
+  surface?: Surface;
+}
+
+/** Draws a tile onto its place on the canvas. The caller clips. */
+export type Surface = (context: CanvasRenderingContext2D, tile: Tile, place: Rect) => void;
+
+export const TURN = 2 * Math.PI;
+const LEAST_READABLE_PIXELS = 5.5;
+
+export function isReadable(fontSize: number, scale: number): boolean {
+  return fontSize * scale >= LEAST_READABLE_PIXELS;
+}
+
+export function roundGlyph(radius: number, draw: Glyph["draw"]): Glyph {
+  return { width: 2 * radius, height: 2 * radius, round: true, draw };
+}
+
+export function fillDisc(context: CanvasRenderingContext2D, radius: number, color: string): void {
+  context.beginPath();
+  context.arc(0, 0, radius, 0, TURN);
+  context.fillStyle = color;
+  context.fill();
+}
+
+export function swatchKey({ title, all }: Categories): LegendKey {
+  return { kind: "swatches", title, categories: all };
+}
+
+export function rampKey(quantity: Quantity, scale: UnitScale, ramp: Ramp): LegendKey {
+  const labels = [0, 0.5, 1].map((fraction) => quantity.formatBriefly(scale.invert(fraction)));
+  return { kind: "ramp", title: quantity.title, ramp, labels };
+}
+
+/** Remembers a result for as long as its argument lives. */
+export function memoize<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
+  const results = new WeakMap<Key, Result>();
+  return (key) => {
+    if (!results.has(key)) results.set(key, compute(key));
+    return results.get(key) as Result;
+  };
+}

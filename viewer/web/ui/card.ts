@@ -1,0 +1,78 @@
+import { sum } from "d3-array";
+import { format } from "d3-format";
+import type { Mark, Pair } from "../data/types";
+import { MISSING, plural } from "../look/format";
+import type { Look } from "../look/look";
+import { clamp } from "../view/plane";
+import type { Rect } from "../view/viewport";
+import { element, picture } from "./dom";
+import { swatch } from "./legend";
+import { rowTable } from "./table";
+
+const GAP = 14;
+const EDGE = 6;
+const DEFAULT_ROW_SIZE: Pair = [200, 80];
+
+/** What hovering over a mark reveals. */
+export function cardContent(mark: Mark, level: number, look: Look): HTMLElement[] {
+  const hint = mark.splitsAt === null ? `Click to list ${mark.count === 1 ? "it" : "them"}` : "Click to zoom in";
+  const heading = element(
+    "div",
+    { class: "heading" },
+    element("strong", {}, plural(mark.count, "row")),
+    element("span", { class: "hint" }, hint),
+  );
+  return [heading, ...facts(measureFacts(mark, look)), ...facts(shareFacts(mark, look)), rankList(mark, level, look)];
+}
+
+function facts(entries: HTMLElement[]): HTMLElement[] {
+  return entries.length > 0 ? [element("div", { class: "facts" }, ...entries)] : [];
+}
+
+function fact(label: string, value: string, sample?: HTMLElement): HTMLElement {
+  return element("div", { class: "fact" }, sample, element("span", {}, label), element("b", {}, value));
+}
+
+function measureFacts(mark: Mark, { measures }: Look): HTMLElement[] {
+  return measures.map((measure) => {
+    const value = measure.of(mark);
+    return fact(measure.title, value === undefined ? MISSING : measure.format(value));
+  });
+}
+
+function shareFacts(mark: Mark, { categories, total }: Look): HTMLElement[] {
+  const totals = categories?.totals(mark.groups ?? [], total.ofGroup) ?? [];
+  const whole = sum(totals, ([, value]) => value);
+  const percent = (share: number): string => {
+    if (share < 0.005) return "<1%";
+    return share < 1 && share >= 0.995 ? ">99%" : format(".0%")(share);
+  };
+  return totals.map(([{ label, color }, value]) => fact(label, percent(value / whole), swatch(color, 4)));
+}
+
+function rankList(mark: Mark, level: number, look: Look): HTMLElement {
+  const rows = mark.topK?.length ? mark.topK : [mark.row];
+  const options = look.meta.marks.hover?.rankList;
+  const size: Pair = [options?.width ?? DEFAULT_ROW_SIZE[0], options?.height ?? DEFAULT_ROW_SIZE[1]];
+  const pictures = (look.renderers.has("rankList") ? rows : []).map((row, rank) => {
+    const input = look.rendererInput(mark, level, size, row, rank);
+    return picture(...size, (context) => look.renderers.draw("rankList", context, input), devicePixelRatio);
+  });
+  // A renderer that has just thrown is switched off by now.
+  if (!look.renderers.has("rankList")) return rowTable(rows, look.rankListColumns);
+  return element("div", { class: `ranks ${options?.orientation ?? "vertical"}` }, ...pictures);
+}
+
+/** Beside `anchor` if there is room, or else above or below it, and always inside the stage. */
+export function placeCard(card: HTMLElement, anchor: Rect, [stageWidth, stageHeight]: Pair): void {
+  const [width, height] = [card.offsetWidth, card.offsetHeight];
+  const [right, left] = [anchor.x + anchor.width + GAP, anchor.x - GAP - width];
+  const [below, above] = [anchor.y + anchor.height + GAP, anchor.y - GAP - height];
+  let [x, y] = [anchor.x + (anchor.width - width) / 2, anchor.y + (anchor.height - height) / 2];
+  if (right + width <= stageWidth - EDGE) x = right;
+  else if (left >= EDGE) x = left;
+  else y = anchor.y + anchor.height / 2 < stageHeight / 2 ? below : above;
+  x = clamp(x, EDGE, Math.max(EDGE, stageWidth - width - EDGE));
+  y = clamp(y, EDGE, Math.max(EDGE, stageHeight - height - EDGE));
+  card.style.translate = `${Math.round(x)}px ${Math.round(y)}px`;
+}

@@ -1,0 +1,73 @@
+import { sum } from "d3-array";
+import type { Meta } from "../data/types";
+import { grouped, plural } from "../look/format";
+import type { Theme } from "../look/theme";
+import { element, iconButton, setText } from "./dom";
+import css from "./shell.css";
+
+const KEYS = "Arrow keys pan, plus and minus zoom, 0 shows everything, N and P step through marks, Enter opens one.";
+
+/** The HTML around the canvas. It outlives builds, themes and changes of source. */
+export class Shell {
+  readonly canvas = element("canvas", { class: "plot", tabindex: "0", role: "application", "aria-description": KEYS });
+  readonly card = element("div", { class: "card", role: "tooltip", "aria-live": "polite", hidden: "" });
+  readonly legend = element("div", { class: "legend", role: "group", "aria-label": "Legend" });
+  readonly zoomIn = iconButton("plus", "Zoom in");
+  readonly zoomOut = iconButton("minus", "Zoom out");
+  readonly reset = iconButton("whole", "Show everything");
+  readonly download = iconButton("download", "Save as PNG");
+  readonly header: HTMLElement;
+  readonly stage: HTMLElement;
+  readonly frame: HTMLElement;
+  private readonly title = element("h1");
+  private readonly subtitle = element("span", { class: "subtitle" });
+  private readonly level = element("output", { class: "level", "aria-live": "off" });
+  private readonly notice = element("div", { class: "notice", role: "status" });
+
+  constructor(root: ShadowRoot) {
+    const buttons = element("div", { class: "buttons" }, this.zoomOut, this.zoomIn, this.reset, this.download);
+    const tools = element("div", { class: "tools", part: "tools" }, this.level, buttons);
+    const titles = element("div", { class: "titles" }, this.title, this.subtitle);
+    this.header = element("header", { part: "header", hidden: "" }, titles, tools, this.legend);
+    const progress = element("div", { class: "progress" });
+    this.stage = element("div", { class: "stage" }, this.canvas, progress, this.notice, this.card);
+    this.frame = element("div", { class: "frame" }, this.header, this.stage);
+
+    // A constructed sheet is allowed where a page's Content-Security-Policy forbids inline styles.
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(css);
+    root.adoptedStyleSheets = [sheet];
+    root.append(this.frame);
+  }
+
+  setTheme(theme: Theme): void {
+    for (const name of ["background", "surface", "text", "muted", "border", "grid", "font"] as const) {
+      this.frame.style.setProperty(`--${name}`, theme[name]);
+    }
+    this.frame.style.colorScheme = theme.dark ? "dark" : "light";
+  }
+
+  describe(meta: Meta | undefined): void {
+    this.header.hidden = !meta;
+    if (!meta) {
+      this.canvas.width = 0;
+      return;
+    }
+    const { title = meta.name, subtitle, legend } = meta.config;
+    const skipped = sum(Object.values(meta.skipped));
+    const rows =
+      plural(meta.rows, "row") + (skipped > 0 ? ` (${grouped(skipped)} more have no place on the axes)` : "");
+    setText(this.title, title);
+    setText(this.subtitle, subtitle ? `${subtitle} · ${rows}` : rows);
+    this.legend.hidden = legend === false;
+    this.canvas.setAttribute("aria-label", `Scatterplot of ${meta.yAxis.field} against ${meta.xAxis.field}: ${title}`);
+  }
+
+  setLevel(level: number, levels: number): void {
+    setText(this.level, `Level ${level} of ${levels - 1}`);
+  }
+
+  setNotice(text: string): void {
+    setText(this.notice, text);
+  }
+}

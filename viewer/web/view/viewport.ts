@@ -1,0 +1,111 @@
+import type { Meta, Pair } from "../data/types";
+import { clamp, type Region } from "./plane";
+
+const LARGEST_MARK_SCALE = 1.5;
+const ZOOM_PAST_DEEPEST_LEVEL = 4;
+/** Keeps marks at the extent's edge off the axes. */
+const CLEARANCE = 2;
+
+/** In CSS pixels of the canvas. */
+export interface Rect {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+/** The point of the plane at the centre of the view, and the magnification: 1 shows the whole extent. */
+export interface Focus {
+  u: number;
+  v: number;
+  zoom: number;
+}
+
+export const HOME: Focus = { u: 0.5, v: 0.5, zoom: 1 };
+
+/**
+ * Fits a plot to an area of any size. The axes stretch to fill it, and marks are scaled by no more than the lesser
+ * stretch, so they keep their spacing. A view never spans more than one of the spec's viewports.
+ */
+export class Viewport {
+  /** The size of the extent at zoom 1. */
+  readonly span: Pair;
+  readonly center: Pair;
+  readonly maxZoom: number;
+  private readonly fit: number;
+  private readonly fullScale: number;
+
+  constructor(
+    private readonly meta: Meta,
+    readonly area: Rect,
+  ) {
+    const { mark } = meta;
+    const [width, height] = [area.width - 2 * CLEARANCE, area.height - 2 * CLEARANCE];
+    this.fit = Math.min(LARGEST_MARK_SCALE, width / (meta.width + mark.width), height / (meta.height + mark.height));
+    this.fullScale = Math.max(1, this.fit);
+    this.span = [width - mark.width * this.fit, height - mark.height * this.fit];
+    this.center = [area.x + area.width / 2, area.y + area.height / 2];
+    this.maxZoom = (meta.zoomFactor ** (meta.levels - 1) * ZOOM_PAST_DEEPEST_LEVEL * this.fullScale) / this.fit;
+  }
+
+  levelAt(zoom: number): number {
+    const depth = Math.log((zoom * this.fit) / this.fullScale) / Math.log(this.meta.zoomFactor);
+    return clamp(Math.floor(depth + 1e-9), 0, this.meta.levels - 1);
+  }
+
+  /** The least zoom that shows a level. */
+  zoomFor(level: number): number {
+    return level <= 0 ? 1 : (this.meta.zoomFactor ** level * this.fullScale) / this.fit;
+  }
+
+  markScale(zoom: number, level: number): number {
+    return Math.min(this.fullScale, (zoom * this.fit) / this.meta.zoomFactor ** level);
+  }
+
+  /** The nearest focus that shows no more beyond the extent than the marks on its edge need. */
+  constrain(focus: Focus): Focus {
+    const zoom = clamp(focus.zoom, 1, this.maxZoom);
+    const growth = this.markScale(zoom, 0) - this.fit;
+    const within = (fraction: number, span: number, box: number): number => {
+      const half = Math.max(0, (span - box * growth) / (2 * span * zoom));
+      return clamp(fraction, half, 1 - half);
+    };
+    const { width, height } = this.meta.mark;
+    return { u: within(focus.u, this.span[0], width), v: within(focus.v, this.span[1], height), zoom };
+  }
+}
+
+/** Projects the plane onto the canvas. */
+export class Camera {
+  readonly level: number;
+  /** Pixels to one unit of the plane. */
+  readonly size: Pair;
+
+  constructor(
+    readonly viewport: Viewport,
+    readonly focus: Focus,
+  ) {
+    this.level = viewport.levelAt(focus.zoom);
+    this.size = [viewport.span[0] * focus.zoom, viewport.span[1] * focus.zoom];
+  }
+
+  x(u: number): number {
+    return this.viewport.center[0] + (u - this.focus.u) * this.size[0];
+  }
+
+  y(v: number): number {
+    return this.viewport.center[1] + (v - this.focus.v) * this.size[1];
+  }
+
+  markScale(level: number): number {
+    return this.viewport.markScale(this.focus.zoom, level);
+  }
+
+  /** The part of the plane in view, with a margin in pixels. */
+  region(marginX = 0, marginY = 0): Region {
+    const { area } = this.viewport;
+    const [du, dv] = [(area.width / 2 + marginX) / this.size[0], (area.height / 2 + marginY) / this.size[1]];
+    const { u, v } = this.focus;
+    return { left: u - du, right: u + du, top: v - dv, bottom: v + dv };
+  }
+}
