@@ -1,0 +1,148 @@
+//! The plane on which marks are laid out.
+//!
+//! Its unit is the side of a *pile*: a small fraction of the deepest level's spacing. Both axes are scaled so that
+//! the spacing is the same along each, which turns the paper's normalized chessboard distance into the plain one.
+
+use serde::{Deserialize, Serialize};
+
+/// Rows within one pile merge before the deepest level is laid out. That bounds the work for any area, however dense.
+const PILES_PER_SPACING: f64 = 32.0;
+
+/// A cluster joins a mark less than one spacing away in each of three passes.
+const REACH_IN_SPACINGS: f64 = 3.0;
+
+/// x and y: in data units where it is called a position, otherwise on the plane.
+pub type Point = [f64; 2];
+
+/// A rectangle that includes its edges.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rect {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Rect {
+    pub fn at(point: Point) -> Self {
+        Self { min: point, max: point }
+    }
+
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
+        points.into_iter().map(Self::at).reduce(Self::union)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            min: [self.min[0].min(other.min[0]), self.min[1].min(other.min[1])],
+            max: [self.max[0].max(other.max[0]), self.max[1].max(other.max[1])],
+        }
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        Self { min: self.min.map(|edge| edge - margin), max: self.max.map(|edge| edge + margin) }
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
+    }
+
+    pub fn contains(&self, point: Point) -> bool {
+        self.meets(&Self::at(point))
+    }
+}
+
+/// The least θ that keeps every viewport within `max_marks`. `boxes` is the viewport's size in mark boxes.
+pub fn density_theta(boxes: [f64; 2], max_marks: u32) -> f64 {
+    let theta_for = |columns: u32| (boxes[0] / f64::from(columns)).max(boxes[1] / f64::from(max_marks / columns));
+    // A viewport includes both edges, so a spacing that divides it exactly would let in one more column.
+    (1..=max_marks).map(theta_for).fold(f64::INFINITY, f64::min) * (1.0 + 1e-10)
+}
+
+/// One axis, from its least to its greatest value. Flipping is left to the viewer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Axis {
+    log: bool,
+    start: f64,
+    length: f64,
+}
+
+impl Axis {
+    pub fn new(extent: [f64; 2], log: bool) -> Self {
+        let unbounded = Self { log, start: 0.0, length: 1.0 };
+        let [a, b] = extent.map(|end| unbounded.straighten(end));
+        Self { log, start: a.min(b), length: (a - b).abs() }
+    }
+
+    /// The value on a scale along which the axis is linear.
+    pub fn straighten(&self, value: f64) -> f64 {
+        // The system's logarithm may differ in the last bit between the machines that build and serve a plot.
+        if self.log { libm::log(value) } else { value }
+    }
+
+    /// 0 at the least value and 1 at the greatest.
+    pub fn fraction(&self, value: f64) -> f64 {
+        (self.straighten(value) - self.start) / self.length
+    }
+}
+
+/// The levels of one plot.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Geometry {
+    pub axes: [Axis; 2],
+    pub zoom_factor: f64,
+    size: [f64; 2],
+    /// By level, and then the side of a pile.
+    spacings: Vec<f64>,
+}
+
+impl Geometry {
+    /// `span` is the size of the top level in spacings: pixels divided by θ times the mark's box.
+    pub fn new(axes: [Axis; 2], span: [f64; 2], zoom_factor: f64, levels: u8) -> Self {
+        let upward = std::iter::successors(Some(PILES_PER_SPACING), |spacing| Some(spacing * zoom_factor));
+        let mut spacings: Vec<f64> = [1.0].into_iter().chain(upward.take(levels.max(1).into())).collect();
+        spacings.reverse();
+        Self { axes, zoom_factor, size: span.map(|side| side * spacings[0]), spacings }
+    }
+
+    pub fn levels(&self) -> u8 {
+        (self.spacings.len() - 1) as u8
+    }
+
+    pub fn deepest(&self) -> u8 {
+        self.levels() - 1
+    }
+
+    /// The plane runs from the origin to this point.
+    pub fn size(&self) -> Point {
+        self.size
+    }
+
+    /// The least distance between two marks of a level. Below the deepest level, the side of a pile.
+    pub fn spacing(&self, level: u8) -> f64 {
+        self.spacings[usize::from(level)]
+    }
+
+    /// How far a mark can be from its children. On the deepest level, from its rows.
+    pub fn reach(&self, level: u8) -> f64 {
+        REACH_IN_SPACINGS * self.spacing(level) + 2.0
+    }
+
+    /// Where a position in data units lies on the plane.
+    pub fn place(&self, position: Point) -> Point {
+        [0, 1].map(|axis| self.axes[axis].fraction(position[axis]) * self.size[axis])
+    }
+
+    /// A point in spacings of a level.
+    pub fn in_spacings(&self, point: Point, level: u8) -> Point {
+        point.map(|coordinate| coordinate / self.spacing(level))
+    }
+
+    /// The square, one spacing wide, that holds a point. No two marks of a level share one, so it names a mark.
+    pub fn square(&self, point: Point, level: u8) -> [i64; 2] {
+        pile(self.in_spacings(point, level))
+    }
+}
+
+/// The pile that holds a point of the plane.
+pub(crate) fn pile(point: Point) -> [i64; 2] {
+    point.map(|coordinate| coordinate as i64)
+}

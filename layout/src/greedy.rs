@@ -1,0 +1,107 @@
+//! The paper's pass over one zone: in order of importance, each cluster joins the nearest mark within a spacing,
+//! or becomes a mark.
+
+use std::cell::RefCell;
+
+use crate::{Point, Rank, Rect, geometry::pile};
+
+/// Up to this many, comparing all pairs beats setting up the grid.
+const FEW: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Entrant {
+    pub rank: Rank,
+    /// In spacings.
+    pub at: Point,
+    pub index: u32,
+}
+
+/// One cluster joining another, by their indexes.
+#[derive(Clone, Copy)]
+pub struct Join {
+    pub child: u32,
+    pub parent: u32,
+}
+
+#[derive(Default)]
+struct Scratch {
+    entrants: Vec<Entrant>,
+    /// Where the marks are, after a first entry that is infinitely far from everything.
+    marks: Vec<(Point, u32)>,
+    /// An index into `marks` for each square. All zero between uses.
+    grid: Vec<u32>,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+pub fn run(entrants: impl Iterator<Item = Entrant>, joins: &mut Vec<Join>) {
+    SCRATCH.with_borrow_mut(|scratch| {
+        scratch.entrants.clear();
+        scratch.entrants.extend(entrants);
+        scratch.entrants.sort_unstable_by_key(|entrant| entrant.rank);
+        scratch.marks.clear();
+        scratch.marks.push(([f64::INFINITY; 2], 0));
+        if scratch.entrants.len() <= FEW { scratch.compare_all(joins) } else { scratch.use_grid(joins) }
+    });
+}
+
+impl Scratch {
+    fn compare_all(&mut self, joins: &mut Vec<Join>) {
+        for entrant in &self.entrants {
+            let candidates = 1..self.marks.len() as u32;
+            join_or_stand(entrant, candidates, &mut self.marks, joins);
+        }
+    }
+
+    fn use_grid(&mut self, joins: &mut Vec<Join>) {
+        let Some(bounds) = Rect::around(self.entrants.iter().map(|entrant| entrant.at)) else { return };
+        let (first, last) = (pile(bounds.min), pile(bounds.max));
+        let [columns, rows] = [0, 1].map(|axis| (last[axis] - first[axis]) as usize + 3);
+        if self.grid.len() < columns * rows {
+            self.grid.resize(columns * rows, 0);
+        }
+        let slot = |at: Point| {
+            let [column, row] = pile(at);
+            (row - first[1] + 1) as usize * columns + (column - first[0] + 1) as usize
+        };
+        for entrant in &self.entrants {
+            let own = slot(entrant.at);
+            let mut candidates = [0; 9];
+            for (near, middle) in candidates.chunks_exact_mut(3).zip([own - columns, own, own + columns]) {
+                near.copy_from_slice(&self.grid[middle - 1..middle + 2]);
+            }
+            if join_or_stand(entrant, candidates, &mut self.marks, joins) {
+                self.grid[own] = self.marks.len() as u32 - 1;
+            }
+        }
+        for (at, _) in &self.marks[1..] {
+            self.grid[slot(*at)] = 0;
+        }
+    }
+}
+
+/// Returns whether the entrant became a mark. Of two marks equally near, it joins the more important.
+#[inline]
+fn join_or_stand(
+    entrant: &Entrant,
+    candidates: impl IntoIterator<Item = u32>,
+    marks: &mut Vec<(Point, u32)>,
+    joins: &mut Vec<Join>,
+) -> bool {
+    // The bits of floats without a sign order as the floats do, so one integer holds the distance and the tie-break.
+    let key = |distance: u64, mark: u32| u128::from(distance) << 32 | u128::from(mark);
+    let too_far = key(1f64.to_bits(), 0);
+    let nearest = candidates.into_iter().fold(too_far, |nearest, mark| {
+        let at = marks[mark as usize].0;
+        let [dx, dy] = [0, 1].map(|axis| (at[axis] - entrant.at[axis]).abs().to_bits());
+        nearest.min(key(dx.max(dy), mark))
+    });
+    if nearest == too_far {
+        marks.push((entrant.at, entrant.index));
+    } else {
+        joins.push(Join { child: entrant.index, parent: marks[nearest as u32 as usize].1 });
+    }
+    nearest == too_far
+}

@@ -1,0 +1,134 @@
+//! What is known of a cluster's rows: counts and measures by group, the best rows, and the outline.
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use crate::{Axis, Function, Point, Rect, Tally, hull};
+
+/// An index into [`Points`].
+pub type RowId = u32;
+
+/// Smaller is more important: the importance, then a hash of the row.
+///
+/// It is a 128-bit number in two halves, because a `u128` would pad every cluster to its alignment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank(pub u64, pub u64);
+
+impl From<u128> for Rank {
+    fn from(number: u128) -> Self {
+        Self((number >> 64) as u64, number as u64)
+    }
+}
+
+/// What the layout needs to know of the rows, as flat columns.
+#[derive(Clone, Debug, Default)]
+pub struct Points {
+    pub positions: Vec<Point>,
+    pub ranks: Vec<Rank>,
+    /// Empty when there are no dimensions.
+    pub groups: Vec<u32>,
+    /// One value for each measure, row after row. NaN is a missing value.
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Boundary {
+    ConvexHull,
+    Bbox,
+}
+
+/// What to summarize.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Aggregation {
+    pub functions: Vec<Function>,
+    pub top_k: usize,
+    pub boundary: Option<Boundary>,
+}
+
+/// The rows of a cluster that share their dimension values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Group {
+    pub id: u32,
+    pub count: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Summary {
+    /// In order of id.
+    pub groups: SmallVec<[Group; 1]>,
+    /// One for each measure, group after group.
+    pub tallies: SmallVec<[Tally; 1]>,
+    /// The most important rows, in order.
+    pub top: SmallVec<[RowId; 4]>,
+    /// In data units: the hull's corners counterclockwise, or the box's least and greatest corner.
+    pub outline: Vec<Point>,
+}
+
+impl Summary {
+    pub fn count(&self) -> u64 {
+        self.groups.iter().map(|group| group.count).sum()
+    }
+
+    /// One measure over all groups.
+    pub fn total(&self, functions: &[Function], measure: usize) -> Option<f64> {
+        let function = functions[measure];
+        let tallies = self.tallies.iter().skip(measure).step_by(functions.len());
+        function.result(tallies.fold(Tally::default(), |total, tally| function.combine(total, *tally)))
+    }
+
+    pub fn add_row(&mut self, aggregation: &Aggregation, points: &Points, row: RowId) {
+        let (index, functions) = (row as usize, &aggregation.functions);
+        let group = Group { id: points.groups.get(index).copied().unwrap_or(0), count: 1 };
+        let values = &points.values[index * functions.len()..];
+        self.add_group(functions, group, functions.iter().zip(values).map(|(function, value)| function.of(*value)));
+        self.offer_top(aggregation.top_k, points, row);
+        if aggregation.boundary.is_some() && self.outline.last() != Some(&points.positions[index]) {
+            self.outline.push(points.positions[index]);
+        }
+    }
+
+    pub(crate) fn add(&mut self, aggregation: &Aggregation, points: &Points, other: &Self) {
+        let functions = &aggregation.functions;
+        for (index, group) in other.groups.iter().enumerate() {
+            self.add_group(functions, *group, other.tallies[index * functions.len()..].iter().copied());
+        }
+        for row in &other.top {
+            self.offer_top(aggregation.top_k, points, *row);
+        }
+        self.outline.extend(&other.outline);
+    }
+
+    /// Drops the points of the outline that lie inside it.
+    pub(crate) fn tighten_outline(&mut self, aggregation: &Aggregation, axes: &[Axis; 2]) {
+        match aggregation.boundary {
+            None => {}
+            Some(Boundary::ConvexHull) => self.outline = hull::convex_hull(&mut self.outline, axes),
+            Some(Boundary::Bbox) => {
+                self.outline = Rect::around(self.outline.drain(..)).map_or(Vec::new(), |rect| vec![rect.min, rect.max]);
+            }
+        }
+    }
+
+    fn add_group(&mut self, functions: &[Function], group: Group, tallies: impl Iterator<Item = Tally>) {
+        let index = self.groups.binary_search_by_key(&group.id, |known| known.id).unwrap_or_else(|index| {
+            self.groups.insert(index, Group { id: group.id, count: 0 });
+            self.tallies.insert_many(index * functions.len(), functions.iter().map(|_| Tally::default()));
+            index
+        });
+        self.groups[index].count += group.count;
+        for ((function, total), tally) in
+            functions.iter().zip(&mut self.tallies[index * functions.len()..]).zip(tallies)
+        {
+            *total = function.combine(*total, tally);
+        }
+    }
+
+    fn offer_top(&mut self, top_k: usize, points: &Points, row: RowId) {
+        let place = self.top.partition_point(|better| points.ranks[*better as usize] <= points.ranks[row as usize]);
+        if place < top_k {
+            self.top.truncate(top_k - 1);
+            self.top.insert(place, row);
+        }
+    }
+}

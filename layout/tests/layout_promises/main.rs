@@ -1,0 +1,132 @@
+//! The layout's seven promises, checked on seeded data against brute force.
+
+mod data;
+mod paper;
+mod plot;
+mod promises;
+
+use data::{Case, Importance, Shape};
+use plot::Plot;
+use proptest::{
+    prelude::*,
+    sample::select,
+    test_runner::{Config, RngSeed},
+};
+use ssv_layout::{Boundary, PositionSample, choose_levels, density_theta};
+
+fn cases() -> impl Strategy<Value = Case> {
+    let data = (any::<u64>(), 1..2500usize, select(&Shape::ALL[..]), select(&Importance::ALL[..]));
+    let zoom = select(vec![1.1, 1.5, 2.0, 2.0, 2.0, 3.0, 16.0]);
+    let span = select(vec![[12.5, 12.5], [0.7, 3.0], [70.0, 9.0], [140.0, 140.0]]);
+    let boundary = select(vec![Boundary::ConvexHull, Boundary::Bbox]);
+    (data, (zoom, 1..7u8, span), boundary, any::<bool>()).prop_map(
+        |((seed, rows, shape, importance), (zoom, levels, span), boundary, log)| Case {
+            seed,
+            rows,
+            shape,
+            importance,
+            zoom,
+            levels,
+            span,
+            boundary,
+            log,
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn promises_hold_across_seams(case in cases(), capacity in select(vec![1, 7, 60, 500])) {
+        promises::check_all(&Plot::build(&case, case.points(), capacity));
+    }
+
+    #[test]
+    fn marks_do_not_depend_on_partitions_row_order_or_threads(case in cases(), capacity in 1..300usize) {
+        let whole = Plot::build(&case, case.points(), usize::MAX);
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let split = one_thread.install(|| Plot::build(&case, data::shuffled(&case.points()), capacity));
+        prop_assert!(whole.described() == split.described());
+    }
+
+    #[test]
+    fn within_one_cell_the_result_is_the_papers(case in cases(), capacity in 1..300usize) {
+        // Too small for a seam, and too coarse for two positions in a pile.
+        let case = Case { shape: Shape::Lattice, zoom: 1.5, levels: case.levels.min(4), span: [12.5; 2], log: false, ..case };
+        let plot = Plot::build(&case, case.points(), capacity);
+        for (level, expected) in paper::lay_out(&plot.geometry, &plot.points).iter().enumerate() {
+            let mut marks: Vec<_> = plot.levels[level].iter().map(|mark| (mark.rank, mark.count())).collect();
+            marks.sort();
+            prop_assert!(marks.into_iter().eq(expected.iter().map(|mark| (mark.rank, mark.count))), "level {}", level);
+        }
+    }
+
+    #[test]
+    fn theta_is_the_least_that_bounds_density(width in 0.3..200f64, height in 0.3..200f64, most in 1..5000u32) {
+        let capacity = |theta: f64| ((width / theta).floor() + 1.0) * ((height / theta).floor() + 1.0);
+        let theta = density_theta([width, height], most);
+        prop_assert!(capacity(theta) <= f64::from(most));
+        prop_assert!(capacity(theta * (1.0 - 1e-6)) > f64::from(most));
+    }
+}
+
+#[test]
+fn quality_is_within_five_percent_of_the_papers() {
+    for shape in [Shape::Uniform, Shape::Skewed, Shape::Lattice, Shape::Line, Shape::Stacks] {
+        for importance in Importance::ALL {
+            let levels = if shape == Shape::Line { 11 } else { 5 };
+            let case = Case { rows: 120_000, shape, importance, levels, ..Case::default() };
+            promises::check_quality(&case, &Plot::build(&case, case.points(), 5000));
+        }
+    }
+}
+
+#[test]
+fn quality_holds_where_piles_are_full() {
+    for importance in Importance::ALL {
+        let case = Case { rows: 1_500_000, importance, levels: 1, span: [70.0; 2], ..Case::default() };
+        promises::check_quality(&case, &Plot::build(&case, case.points(), 200_000));
+    }
+}
+
+#[test]
+fn partitions_settle_nearly_everything_even_when_importance_is_an_axis() {
+    for importance in Importance::ALL {
+        let case = Case { rows: 400_000, importance, levels: 7, ..Case::default() };
+        let plot = Plot::build(&case, case.points(), 120_000);
+        assert!(plot.leaf_sizes.len() >= 4);
+        assert!(plot.handed_on < case.rows / 10, "{importance:?}: {} clusters were handed on", plot.handed_on);
+    }
+}
+
+#[test]
+fn no_partition_is_overfull_whatever_the_skew() {
+    for shape in Shape::ALL {
+        let case = Case { rows: 50_000, shape, ..Case::default() };
+        let sizes = Plot::build(&case, case.points(), 2000).leaf_sizes;
+        assert!(sizes.iter().all(|size| *size <= 2300), "{shape:?}: {sizes:?}");
+        assert!(sizes.len() <= 80, "{shape:?}: {} partitions", sizes.len());
+    }
+}
+
+#[test]
+fn automatic_depth_is_the_least_that_parts_nearly_all_positions() {
+    let sizes = [(Shape::Uniform, 3000), (Shape::Skewed, 300_000), (Shape::Line, 200_000), (Shape::Lattice, 50_000)];
+    for (shape, rows) in sizes {
+        let case = Case { rows, shape, ..Case::default() };
+        let mut sample = PositionSample::default();
+        case.points().positions.iter().for_each(|position| sample.add(*position));
+        let levels = choose_levels(sample, &case.geometry(), 40);
+        let crowded = |levels| paper::crowded_share(&Case { levels, ..case }.geometry(), &case.points());
+        assert!(crowded(levels) <= 0.015, "{shape:?}: {} crowded at {levels} levels", crowded(levels));
+        assert!(crowded(levels - 1) > 0.006, "{shape:?}: {levels} levels are too many");
+    }
+}
+
+#[test]
+fn automatic_depth_ignores_coincident_rows() {
+    let mut sample = PositionSample::default();
+    (0..500_000).for_each(|row| sample.add([100.0 + 500.0 * f64::from(row % 2), 300.0]));
+    assert_eq!(choose_levels(sample, &Case::default().geometry(), 40), 1);
+}
