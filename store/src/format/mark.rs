@@ -1,0 +1,99 @@
+//! One mark: its row, the level on which it was formed, and for several rows the details, which can be skipped.
+
+use ssv_layout::{Cluster, Geometry, Group, Merged, Summary, Tally};
+
+use super::{
+    Row, RowTable, append_row,
+    value::{read_number, write_number},
+    wire::{Reader, write_sized, write_varint},
+};
+use crate::{Error, Result};
+
+pub fn write_mark(out: &mut Vec<u8>, cluster: &Cluster, table: &RowTable, geometry: &Geometry, scratch: &mut Vec<u8>) {
+    append_row(out, table.get(cluster.row));
+    out.push(cluster.formed_on(geometry));
+    scratch.clear();
+    if let Some(merged) = &cluster.merged {
+        write_details(scratch, merged, table);
+    }
+    write_sized(out, scratch);
+}
+
+fn write_details(out: &mut Vec<u8>, merged: &Merged, table: &RowTable) {
+    let Summary { groups, tallies, top, outline } = &merged.summary;
+    write_varint(out, merged.children.len() as u64);
+    out.extend(merged.children.as_flattened().iter().map(|step| *step as u8));
+    write_varint(out, groups.len() as u64);
+    for group in groups {
+        write_varint(out, group.id.into());
+        write_varint(out, group.count);
+    }
+    write_varint(out, tallies.len() as u64);
+    for tally in tallies {
+        write_varint(out, tally.count);
+        write_number(out, tally.value);
+        write_number(out, tally.residue);
+    }
+    // The first of the best rows is the mark's own.
+    write_varint(out, top.len() as u64);
+    top.iter().skip(1).for_each(|row| append_row(out, table.get(*row)));
+    write_varint(out, outline.len() as u64);
+    outline.as_flattened().iter().for_each(|coordinate| write_number(out, *coordinate));
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct StoredMark<'a> {
+    pub row: Row<'a>,
+    pub formed_on: u8,
+    details: &'a [u8],
+    /// How many bytes the mark takes.
+    pub size: usize,
+}
+
+/// The details of a mark of several rows. `merged.summary.top` is empty; `top` stands in for it.
+pub struct Details<'a> {
+    pub merged: Merged,
+    pub top: Vec<Row<'a>>,
+}
+
+/// The marks that were written one after another into `bytes`.
+pub fn stored_marks(bytes: &[u8]) -> impl Iterator<Item = StoredMark<'_>> {
+    let mut reader = Reader(bytes);
+    std::iter::from_fn(move || {
+        let before = reader.0.len();
+        let (row, formed_on, details) = (Row(reader.sized()?), reader.byte()?, reader.sized()?);
+        Some(StoredMark { row, formed_on, details, size: before - reader.0.len() })
+    })
+}
+
+impl<'a> StoredMark<'a> {
+    /// None for a single row.
+    pub fn details(&self) -> Result<Option<Details<'a>>> {
+        if self.details.is_empty() {
+            return Ok(None);
+        }
+        self.read_details(&mut Reader(self.details))
+            .map(Some)
+            .ok_or_else(|| Error::Damaged("a mark is cut short".into()))
+    }
+
+    fn read_details(&self, reader: &mut Reader<'a>) -> Option<Details<'a>> {
+        let children =
+            (0..reader.varint()?).map(|_| Some(reader.array()?.map(|step| step as i8))).collect::<Option<_>>()?;
+        let groups = (0..reader.varint()?)
+            .map(|_| Some(Group { id: reader.varint()? as u32, count: reader.varint()? }))
+            .collect::<Option<_>>()?;
+        let tallies = (0..reader.varint()?)
+            .map(|_| {
+                Some(Tally { count: reader.varint()?, value: read_number(reader)?, residue: read_number(reader)? })
+            })
+            .collect::<Option<_>>()?;
+        let top = (0..reader.varint()?)
+            .map(|place| if place == 0 { Some(self.row) } else { reader.sized().map(Row) })
+            .collect::<Option<_>>()?;
+        let outline =
+            (0..reader.varint()?).map(|_| Some([read_number(reader)?, read_number(reader)?])).collect::<Option<_>>()?;
+        let summary = Summary { groups, tallies, top: Default::default(), outline };
+        Some(Details { merged: Merged { formed_on: self.formed_on, children, summary }, top })
+    }
+}

@@ -1,0 +1,54 @@
+//! The staging table. Each query names one shard, which lets Citus skip its planner.
+
+use deadpool_postgres::{Client, GenericClient};
+
+use crate::{BuildId, Result, StageKey};
+
+/// Returns whether the entry is new. While another transaction adds the same one, this waits for its end.
+pub async fn put_one(
+    client: &impl GenericClient,
+    build: &BuildId,
+    shard: i32,
+    key: StageKey,
+    data: &[u8],
+) -> Result<bool> {
+    let sql = format!("INSERT INTO ssv.staging_{build} VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING");
+    let statement = client.prepare_cached(&sql).await?;
+    Ok(client.execute(&statement, &[&shard, &key.kind, &i64::from(key.owner), &key.part, &data]).await? == 1)
+}
+
+pub async fn put(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(StageKey, Vec<u8>)]) -> Result<()> {
+    let transaction = client.transaction().await?;
+    for (key, data) in entries {
+        put_one(&transaction, build, shard, *key, data).await?;
+    }
+    Ok(transaction.commit().await?)
+}
+
+/// The parts from `first` to `last_part`, in order.
+pub async fn get(
+    client: &mut Client,
+    build: &BuildId,
+    shard: i32,
+    first: StageKey,
+    last_part: i64,
+) -> Result<Vec<(i64, Vec<u8>)>> {
+    let sql = format!(
+        "SELECT part, data FROM ssv.staging_{build}
+         WHERE shard = $1 AND kind = $2 AND owner = $3 AND part BETWEEN $4 AND $5 ORDER BY part"
+    );
+    let statement = client.prepare_cached(&sql).await?;
+    let rows =
+        client.query(&statement, &[&shard, &first.kind, &i64::from(first.owner), &first.part, &last_part]).await?;
+    rows.into_iter().map(|row| Ok((row.try_get(0)?, row.try_get(1)?))).collect()
+}
+
+pub async fn delete(client: &mut Client, build: &BuildId, shard: i32, keys: &[&StageKey]) -> Result<()> {
+    let sql = format!("DELETE FROM ssv.staging_{build} WHERE shard = $1 AND kind = $2 AND owner = $3 AND part = $4");
+    let transaction = client.transaction().await?;
+    let statement = transaction.prepare_cached(&sql).await?;
+    for key in keys {
+        transaction.execute(&statement, &[&shard, &key.kind, &i64::from(key.owner), &key.part]).await?;
+    }
+    Ok(transaction.commit().await?)
+}
