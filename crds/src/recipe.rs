@@ -2,7 +2,15 @@
 
 use serde_json::json;
 
-use crate::{Axis, PlotSpec, Text};
+use crate::{Axis, PlotSpec, ScalableScatterplot, Text};
+
+impl ScalableScatterplot {
+    /// What a store knows this plot by.
+    pub fn store_key(&self) -> String {
+        let parts = [&self.metadata.namespace, &self.metadata.name];
+        parts.into_iter().flatten().map(String::as_str).collect::<Vec<_>>().join("/")
+    }
+}
 
 impl PlotSpec {
     /// `layout.theta`, or the mode's default.

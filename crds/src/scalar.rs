@@ -13,6 +13,22 @@ use serde_json::Value;
 pub struct Text(pub String);
 
 impl Text {
+    /// Which of these columns the text names: the one spelt exactly so, else those that differ in case or spaces.
+    pub fn matches(&self, columns: &[impl AsRef<str>]) -> Vec<usize> {
+        let matching = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..columns.len()).filter(|index| test(columns[*index].as_ref())).collect()
+        };
+        let exact = matching(&|column| column == self.0);
+        if !exact.is_empty() {
+            return exact;
+        }
+        let wanted = self.0.trim().to_lowercase();
+        matching(&|column| {
+            let column = column.trim().to_lowercase();
+            column == wanted || self.boolean_spellings().contains(&column.as_str())
+        })
+    }
+
     /// The bare words that YAML 1.1 reads as the boolean which this text spells; none for any other text.
     pub fn boolean_spellings(&self) -> &'static [&'static str] {
         match self.0.as_str() {

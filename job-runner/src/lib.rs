@@ -1,1 +1,23 @@
-//! Reads a plot's source and runs the build phases.
+//! Builds a plot: reads its source and runs the five phases. They share nothing but the store.
+//!
+//! - `job` runs one phase, or a share of one; `local` runs them all in one process.
+//! - `source` reads SQL and files, and `columns` matches the spec's fields to what they have.
+//! - `phases` has a file for each phase. `survey` is what ingest learns, and `plan` what follows from it.
+//! - `node` lays out one node of the KD-tree; `backlog` is what it hands to its parent; `staging` holds all that.
+
+mod backlog;
+mod columns;
+mod error;
+mod job;
+mod local;
+mod node;
+mod phases;
+mod plan;
+mod source;
+mod staging;
+mod survey;
+
+pub use error::{Error, Result};
+pub use job::{Job, Progress, Share};
+pub use local::{Outcome, Reuse, build};
+pub use source::SourceSettings;

@@ -1,0 +1,45 @@
+//! The clusters that a node hands to its parent, with the rows that they show.
+
+use ssv_layout::{Backlog, Cluster, Geometry, Points};
+use ssv_store::format::{RowTable, stored_marks, write_mark};
+
+use crate::Result;
+
+/// The marks of each level, written as in a block.
+pub type PackedBacklog = Vec<Vec<u8>>;
+
+pub fn pack(backlog: &Backlog, table: &RowTable, geometry: &Geometry) -> PackedBacklog {
+    let pack_level = |clusters: &Vec<Cluster>| {
+        let (mut bytes, mut scratch) = (Vec::new(), Vec::new());
+        clusters.iter().for_each(|cluster| write_mark(&mut bytes, cluster, table, geometry, &mut scratch));
+        bytes
+    };
+    backlog.iter().map(pack_level).collect()
+}
+
+/// Adds the clusters to `backlog` and their rows to `table`. They have no place or rank until [`place`] is called.
+pub fn unpack(packed: &PackedBacklog, backlog: &mut Backlog, table: &mut RowTable) -> Result<()> {
+    backlog.resize_with(packed.len(), Vec::new);
+    for (bytes, clusters) in packed.iter().zip(backlog) {
+        for mark in stored_marks(bytes) {
+            let row = table.push(mark.row);
+            let merged = mark.details()?.map(|mut details| {
+                let ids = details
+                    .top
+                    .iter()
+                    .enumerate()
+                    .map(|(place, other)| if place == 0 { row } else { table.push(*other) });
+                details.merged.summary.top = ids.collect();
+                Box::new(details.merged)
+            });
+            clusters.push(Cluster { at: [0.0; 2], rank: Default::default(), row, merged });
+        }
+    }
+    Ok(())
+}
+
+pub fn place(backlog: &mut Backlog, geometry: &Geometry, points: &Points) {
+    for cluster in backlog.iter_mut().flatten() {
+        *cluster = Cluster { merged: cluster.merged.take(), ..Cluster::of_row(geometry, points, cluster.row) };
+    }
+}

@@ -1,0 +1,102 @@
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use ssv_crds::{BuildPhase, JobReport, PlotSpec, ScalableScatterplot};
+use ssv_store::{BuildId, Store, format::Blueprint};
+
+use crate::{Error, Result, SourceSettings, phases, staging::Staging};
+
+/// Hears how a build is going.
+pub trait Progress: Sync {
+    /// Another process is building in this store.
+    fn waiting(&self) {}
+    /// `total` is how far `advance` will get, where that is known.
+    fn start(&self, _phase: BuildPhase, _total: Option<u64>) {}
+    fn advance(&self, _steps: u64) {}
+}
+
+impl Progress for () {}
+
+/// This process does every `count`th unit of work, starting with `index`.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Share {
+    pub const ALL: Self = Self { index: 0, count: 1 };
+
+    pub(crate) fn of(self, units: usize) -> Vec<usize> {
+        (self.index..units).step_by(self.count.max(1)).collect()
+    }
+}
+
+/// One process's part in a build.
+pub struct Job<'a> {
+    pub plot: &'a ScalableScatterplot,
+    pub source: &'a SourceSettings,
+    pub store: &'a dyn Store,
+    pub build: BuildId,
+    /// How many units of work this process holds in memory at once.
+    pub units_at_once: usize,
+    pub progress: &'a dyn Progress,
+}
+
+impl Job<'_> {
+    /// Does this process's share of a phase. What was done before is not done again.
+    pub fn run(&self, phase: BuildPhase, share: Share) -> Result<JobReport> {
+        if !self.is_published()? {
+            let result = match phase {
+                BuildPhase::Ingest => phases::ingest(self, share).map(|()| JobReport::default()),
+                BuildPhase::Partition => phases::partition(self, share).map(|plan| report(&plan.blueprint)),
+                BuildPhase::Cluster => phases::cluster(self, share).map(|plan| report(&plan.blueprint)),
+                BuildPhase::Merge => phases::merge(self).map(|plan| report(&plan.blueprint)),
+                BuildPhase::Index => phases::index(self).map(|()| JobReport::default()),
+            };
+            // A twin that published meanwhile has dropped the staging from under this process.
+            if !self.is_published().unwrap_or(false) {
+                return result;
+            }
+        }
+        self.store.tidy(&self.plot.store_key())?;
+        Ok(report(&self.store.manifest(&self.build)?.blueprint))
+    }
+
+    fn is_published(&self) -> Result<bool> {
+        Ok(self.store.builds(&self.plot.store_key())?.iter().any(|build| build.id == self.build && build.published))
+    }
+
+    pub(crate) fn spec(&self) -> &PlotSpec {
+        &self.plot.spec
+    }
+
+    pub(crate) fn staging(&self) -> Staging<'_> {
+        Staging { store: self.store, build: &self.build }
+    }
+
+    /// Runs units on threads of their own. On rayon's, one that waited could pick up another and hold both in memory.
+    pub(crate) fn for_each_unit(&self, units: &[usize], work: impl Fn(usize) -> Result<()> + Sync) -> Result<()> {
+        let next = AtomicUsize::new(0);
+        let take_units = || {
+            let mut mine = std::iter::from_fn(|| units.get(next.fetch_add(1, Ordering::Relaxed)));
+            mine.try_for_each(|unit| work(*unit)).inspect_err(|_| next.store(units.len(), Ordering::Relaxed))
+        };
+        std::thread::scope(|scope| {
+            let threads: Vec<_> =
+                (0..self.units_at_once.max(1).min(units.len())).map(|_| scope.spawn(take_units)).collect();
+            let crashed = |_| Err(Error::Inconsistent("a thread crashed".into()));
+            let results: Vec<_> = threads.into_iter().map(|thread| thread.join().unwrap_or_else(crashed)).collect();
+            results.into_iter().collect()
+        })
+    }
+}
+
+fn report(blueprint: &Blueprint) -> JobReport {
+    let skipped = blueprint.skipped.by_reason().into_iter().filter(|(_, rows)| *rows > 0);
+    JobReport {
+        rows: Some(blueprint.rows),
+        levels: Some(blueprint.levels),
+        skipped: skipped.map(|(reason, rows)| (reason.to_owned(), rows)).collect(),
+        error: None,
+    }
+}

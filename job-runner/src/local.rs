@@ -1,0 +1,68 @@
+//! A whole build in one process.
+
+use std::time::{Duration, Instant};
+
+use ssv_crds::{BuildPhase, ScalableScatterplot};
+use ssv_store::{BuildLock, Store, format::Manifest};
+
+use crate::{Job, Progress, Result, Share, SourceSettings, source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reuse {
+    /// Keep a published build of the same spec and files.
+    IfUnchanged,
+    Never,
+}
+
+pub struct Outcome {
+    pub manifest: Manifest,
+    /// Empty when the build was reused.
+    pub times: Vec<(BuildPhase, Duration)>,
+}
+
+/// Builds and publishes a plot. After a failure, the store is as it was.
+pub fn build(
+    plot: &ScalableScatterplot,
+    source: &SourceSettings,
+    store: &dyn Store,
+    reuse: Reuse,
+    progress: &dyn Progress,
+) -> Result<Outcome> {
+    let key = plot.store_key();
+    let _lock = wait_for_lock(store, &key, progress)?;
+    if let (Reuse::IfUnchanged, Some(published)) = (reuse, store.published(&key)?) {
+        let manifest = store.manifest(&published)?;
+        if manifest.fingerprint == plot.spec.fingerprint()
+            && manifest.source_stamp == source::stamp(&plot.spec, source)?
+        {
+            store.tidy(&key)?;
+            return Ok(Outcome { manifest, times: Vec::new() });
+        }
+    }
+    let units_at_once = plot.spec.build.parallelism.map_or_else(rayon::current_num_threads, |units| units as usize);
+    let job = Job { plot, source, store, build: rand::random::<u32>().into(), units_at_once, progress };
+    let timed = |phase| {
+        let start = Instant::now();
+        job.run(phase, Share::ALL).map(|_| (phase, start.elapsed()))
+    };
+    let times = BuildPhase::ALL.into_iter().map(timed).collect::<Result<_>>().inspect_err(|_| discard(&job))?;
+    Ok(Outcome { manifest: store.manifest(&job.build)?, times })
+}
+
+fn wait_for_lock(store: &dyn Store, plot: &str, progress: &dyn Progress) -> Result<BuildLock> {
+    loop {
+        if let Some(lock) = store.try_lock(plot)? {
+            return Ok(lock);
+        }
+        progress.waiting();
+        std::thread::sleep(Duration::from_millis(300));
+    }
+}
+
+/// What cannot be dropped now is dropped by the next build.
+fn discard(job: &Job) {
+    let builds = job.store.builds(&job.plot.store_key()).unwrap_or_default();
+    if builds.iter().any(|build| build.id == job.build && !build.published) {
+        job.store.drop_build(&job.build).ok();
+    }
+}

@@ -1,0 +1,109 @@
+//! Reads the source, keeps the columns that are needed, and surveys the rows.
+
+use serde::{Deserialize, Serialize};
+use ssv_crds::BuildPhase;
+use ssv_store::format::{Row, append_row};
+
+use crate::{
+    Job, Result, Share,
+    columns::Column,
+    plan::Chunk,
+    source::{self, RowSink, Source},
+    staging::Staged,
+    survey::{Survey, Surveyor},
+};
+
+const CHUNK_BYTES: usize = 4 << 20;
+
+/// The receipt of one unit.
+#[derive(Serialize, Deserialize)]
+pub struct Ingested {
+    pub units: usize,
+    pub source_stamp: String,
+    pub chunks: Vec<Chunk>,
+    pub survey: Survey,
+}
+
+pub fn ingest(job: &Job, share: Share) -> Result<()> {
+    // Taken first: a file that changes while it is read must not pass for unchanged.
+    let source_stamp = source::stamp(job.spec(), job.source)?;
+    let source = source::open(job.spec(), job.source, job.units_at_once)?;
+    job.store.begin(&job.plot.store_key(), &job.build)?;
+    job.progress.start(BuildPhase::Ingest, source.expected_rows());
+    job.for_each_unit(&share.of(source.units()), |unit| {
+        job.staging().once(Staged::Survey.of(unit), || {
+            let (chunks, survey) = read_unit(job, source.as_ref(), unit)?;
+            Ok((Ingested { units: source.units(), source_stamp: source_stamp.clone(), chunks, survey }, Vec::new()))
+        })
+    })
+}
+
+fn read_unit(job: &Job, source: &dyn Source, unit: usize) -> Result<(Vec<Chunk>, Survey)> {
+    let read_strand = |strand: usize| {
+        let mut intake = Intake::new(job, source.columns(), unit + strand)?;
+        source.read(unit, strand, &mut intake)?;
+        intake.finish()
+    };
+    let strands = std::sync::Mutex::new((Vec::new(), Survey::default()));
+    job.for_each_unit(&Share::ALL.of(source.strands()), |strand| {
+        let (chunks, survey) = read_strand(strand)?;
+        let mut all = strands.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        all.0.extend(chunks);
+        all.1.add(survey)
+    })?;
+    Ok(strands.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
+}
+
+/// Stages the rows that have a place, in chunks.
+struct Intake<'a> {
+    job: &'a Job<'a>,
+    surveyor: Surveyor<'a>,
+    first_owner: usize,
+    /// A query may give its rows in another order each time, so no two attempts share a chunk.
+    attempt: i64,
+    chunks: Vec<Chunk>,
+    run: Vec<u8>,
+    unreported_rows: u64,
+}
+
+impl<'a> Intake<'a> {
+    fn new(job: &'a Job, columns: &'a [Column], first_owner: usize) -> Result<Self> {
+        let surveyor = Surveyor::new(job.spec(), columns)?;
+        Ok(Self {
+            job,
+            surveyor,
+            first_owner,
+            attempt: rand::random(),
+            chunks: Vec::new(),
+            run: Vec::new(),
+            unreported_rows: 0,
+        })
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.job.progress.advance(std::mem::take(&mut self.unreported_rows));
+        if !self.run.is_empty() {
+            let chunk =
+                Chunk { owner: self.first_owner + self.chunks.len(), part: self.attempt, bytes: self.run.len() };
+            self.job.staging().put_bytes(Staged::Chunk.key(chunk.owner, chunk.part), &self.run)?;
+            self.chunks.push(chunk);
+            self.run.clear();
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<(Vec<Chunk>, Survey)> {
+        self.flush()?;
+        Ok((self.chunks, self.surveyor.finish()))
+    }
+}
+
+impl RowSink for Intake<'_> {
+    fn take(&mut self, row: Row) -> Result<()> {
+        self.unreported_rows += 1;
+        if self.surveyor.see(row)? {
+            append_row(&mut self.run, row);
+        }
+        if self.run.len() >= CHUNK_BYTES { self.flush() } else { Ok(()) }
+    }
+}

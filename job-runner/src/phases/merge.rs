@@ -1,0 +1,51 @@
+//! Settles the seams from the bottom of the KD-tree up. The root also gets the top levels.
+
+use ssv_crds::BuildPhase;
+use ssv_layout::{Backlog, KdTree, NodeId};
+use ssv_store::{StageKey, format::RowTable};
+
+use crate::{
+    Job, Result, backlog,
+    node::{Node, NodeReport},
+    plan::Plan,
+    staging::Staged,
+};
+
+pub fn merge(job: &Job) -> Result<Plan> {
+    let plan: Plan = job.staging().get(Staged::Plan.of(0))?;
+    let waves = by_height(&plan.tree).split_off(1);
+    job.progress.start(BuildPhase::Merge, Some(waves.concat().len() as u64));
+    for wave in waves {
+        job.for_each_unit(&wave, |node| {
+            job.staging().once(Staged::NodeReport.of(node), || lay_out(job, &plan, node as NodeId))?;
+            job.progress.advance(1);
+            Ok(())
+        })?;
+    }
+    Ok(plan)
+}
+
+/// The leaves, and then each group of nodes that needs only the groups before it.
+fn by_height(tree: &KdTree) -> Vec<Vec<usize>> {
+    let (mut heights, mut waves) = (Vec::new(), Vec::new());
+    for node in 0..=tree.root() {
+        let below = tree.children(node).into_iter().flatten().map(|child| heights[child as usize] + 1);
+        let height: usize = below.max().unwrap_or(0);
+        heights.push(height);
+        waves.resize_with(waves.len().max(height + 1), Vec::new);
+        waves[height].push(node as usize);
+    }
+    waves
+}
+
+fn lay_out(job: &Job, plan: &Plan, id: NodeId) -> Result<(NodeReport, Vec<StageKey>)> {
+    let children = plan.tree.children(id).into_iter().flatten();
+    let inputs: Vec<StageKey> = children.map(|child| Staged::Backlog.of(child as usize)).collect();
+    let (mut waiting, mut table) = (Backlog::new(), RowTable::default());
+    for input in &inputs {
+        backlog::unpack(&job.staging().get(*input)?, &mut waiting, &mut table)?;
+    }
+    let node = Node::new(plan, id, &table);
+    backlog::place(&mut waiting, &node.geometry, &node.points);
+    Ok((node.lay_out(job, waiting)?, inputs))
+}

@@ -1,0 +1,54 @@
+//! Makes the plan, and moves each row to its partition.
+
+use ssv_crds::BuildPhase;
+use ssv_store::{
+    StageKey,
+    format::{Effort, append_row, compress, rows},
+};
+
+use super::ingest::Ingested;
+use crate::{Error, Job, Result, Share, plan::Plan, staging::Staged};
+
+pub fn partition(job: &Job, share: Share) -> Result<Plan> {
+    let staging = job.staging();
+    staging.once(Staged::Plan.of(0), || Ok((make_plan(job)?, Vec::new())))?;
+    let plan: Plan = staging.get(Staged::Plan.of(0))?;
+    job.progress.start(BuildPhase::Partition, Some(plan.moves.len() as u64));
+    job.for_each_unit(&share.of(plan.moves.len()), |unit| {
+        staging.once(Staged::Moved.of(unit), || Ok(((), move_rows(job, &plan, unit)?)))?;
+        job.progress.advance(1);
+        Ok(())
+    })?;
+    Ok(plan)
+}
+
+fn make_plan(job: &Job) -> Result<Plan> {
+    let mut all: Ingested = job.staging().get(Staged::Survey.of(0))?;
+    for unit in 1..all.units {
+        let some: Ingested = job.staging().get(Staged::Survey.of(unit))?;
+        if (some.units, &some.source_stamp) != (all.units, &all.source_stamp) {
+            return Err(Error::input("spec.data.files", "the files changed while they were read; build again"));
+        }
+        all.chunks.extend(some.chunks);
+        all.survey.add(some.survey)?;
+    }
+    Plan::new(job.spec(), all.survey, all.chunks, all.source_stamp)
+}
+
+/// Returns the chunks that were emptied.
+fn move_rows(job: &Job, plan: &Plan, unit: usize) -> Result<Vec<StageKey>> {
+    let geometry = plan.blueprint.geometry();
+    let chunks: Vec<StageKey> =
+        plan.moves[unit].iter().map(|chunk| Staged::Chunk.key(chunk.owner, chunk.part)).collect();
+    let mut pieces = vec![Vec::new(); plan.tree.leaves().len()];
+    for chunk in &chunks {
+        for (turn, row) in (0..).zip(rows(&job.staging().get_bytes(*chunk)?)) {
+            let leaf = plan.tree.leaf_for(geometry.place(row.position()), turn);
+            append_row(&mut pieces[leaf as usize], row);
+        }
+    }
+    let pieces = pieces.into_iter().enumerate().filter(|(_, run)| !run.is_empty());
+    let entries = pieces.map(|(leaf, run)| Ok((Staged::Piece.key(leaf, unit as i64), compress(&run, Effort::Quick)?)));
+    job.store.stage(&job.build, &entries.collect::<Result<Vec<_>>>()?)?;
+    Ok(chunks)
+}

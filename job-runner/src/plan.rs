@@ -1,0 +1,147 @@
+//! What follows from the spec and the survey of all rows: the blueprint and the partitions.
+
+use serde::{Deserialize, Serialize};
+use ssv_crds::{self as crds, Order, PlotSpec, Text};
+use ssv_layout::{Axis, Boundary, Function, KdTree, choose_levels, density_theta};
+use ssv_store::format::{AxisPlan, Blueprint, Field, ImportancePlan, Kind, MeasurePlan, Scale};
+
+use crate::{
+    Error, Result,
+    survey::{FieldSurvey, Survey, samples_per_partition},
+};
+
+/// Rows as they were read, in staging.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Chunk {
+    pub owner: usize,
+    pub part: i64,
+    pub bytes: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Plan {
+    pub blueprint: Blueprint,
+    pub tree: KdTree,
+    /// The chunks of each unit of the partition phase.
+    pub moves: Vec<Vec<Chunk>>,
+    pub source_stamp: String,
+}
+
+/// A unit of the partition phase holds this much in memory.
+const MOVE_BYTES: usize = 48 << 20;
+
+impl Plan {
+    pub fn new(spec: &PlotSpec, mut survey: Survey, chunks: Vec<Chunk>, source_stamp: String) -> Result<Self> {
+        let (sample, distinct) = (std::mem::take(&mut survey.sample), std::mem::take(&mut survey.distinct));
+        let mut blueprint = blueprint(spec, survey)?;
+        if spec.config.levels.is_none() {
+            blueprint.levels = choose_levels(distinct, &blueprint.geometry(), spec.max_levels());
+        }
+        let geometry = blueprint.geometry();
+        let sample = sample.into_iter().map(|position| geometry.place(position));
+        let tree = KdTree::new(sample, samples_per_partition(spec) as usize);
+        let (mut moves, mut room) = (Vec::<Vec<Chunk>>::new(), 0);
+        for chunk in chunks {
+            match moves.last_mut() {
+                Some(unit) if chunk.bytes <= room => unit.push(chunk),
+                _ => {
+                    moves.push(vec![chunk]);
+                    room = MOVE_BYTES;
+                }
+            }
+            room = room.saturating_sub(chunk.bytes);
+        }
+        Ok(Self { blueprint, tree, moves, source_stamp })
+    }
+}
+
+/// The index of a field among the kept columns. x and y may be the same column.
+pub fn column_of(field: &Text, names: &[&str]) -> Result<usize> {
+    let missing = || Error::Inconsistent(format!("the spec changed during the build: column {field} was not read"));
+    field.matches(names).first().copied().ok_or_else(missing)
+}
+
+fn blueprint(spec: &PlotSpec, survey: Survey) -> Result<Blueprint> {
+    if survey.rows == 0 {
+        let message = match survey.skipped.total() {
+            0 => "the source has no rows".into(),
+            rows => format!("none of the {rows} rows has a place: {}", survey.skipped),
+        };
+        return Err(Error::input("spec.data", message));
+    }
+    let fields = survey.fields.into_iter().map(FieldSurvey::into_field).collect::<Result<Vec<_>>>()?;
+    let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
+    let column = |field: &Text| column_of(field, &names);
+    let (layout, config, aggregate) = (&spec.layout, &spec.config, &spec.marks.cluster.aggregate);
+    let importance = |importance: &crds::Importance| {
+        column(&importance.field).map(|column| ImportancePlan { column, descending: importance.order == Order::Desc })
+    };
+    let measure = |measure: &crds::Measure| {
+        let column = (measure.field.0 != "*").then(|| column(&measure.field)).transpose()?;
+        Ok(MeasurePlan { column, function: function(measure.function) })
+    };
+    let mut groups = Vec::from_iter(survey.groups);
+    groups.sort_by(|a, b| a.0.order(&b.0));
+    let (viewport, mark_size) = ([config.width, config.height], spec.marks.cluster.size());
+    let boxes = [0, 1].map(|axis| f64::from(viewport[axis]) / f64::from(mark_size[axis]));
+    Ok(Blueprint {
+        rows: survey.rows,
+        skipped: survey.skipped,
+        axes: [axis(&layout.x_axis, &fields[0], "xAxis")?, axis(&layout.y_axis, &fields[1], "yAxis")?],
+        importance: layout.importance.as_ref().map(importance).transpose()?,
+        dimensions: aggregate.dimensions.iter().map(|dimension| column(&dimension.field)).collect::<Result<_>>()?,
+        groups,
+        measures: aggregate.measures.iter().map(measure).collect::<Result<_>>()?,
+        top_k: spec.top_k() as usize,
+        boundary: spec.marks.hover.as_ref().and_then(|hover| hover.boundary).map(boundary),
+        levels: config.levels.unwrap_or(1),
+        zoom_factor: config.zoom_factor,
+        viewport,
+        mark_size,
+        theta: spec.theta().max(density_theta(boxes, config.max_marks_per_viewport)),
+        fields,
+    })
+}
+
+fn axis(written: &crds::Axis, field: &Field, key: &str) -> Result<AxisPlan> {
+    let scale = match (written.scale, field.kind) {
+        (Some(crds::Scale::Log), _) => Scale::Log,
+        (Some(crds::Scale::Time), _) | (None, Kind::Time) => Scale::Time,
+        (Some(crds::Scale::Linear) | None, _) => Scale::Linear,
+    };
+    let is_usable =
+        |extent: &[f64; 2]| Axis::new(*extent, scale == Scale::Log).fraction(extent[0].max(extent[1])) == 1.0;
+    let padded = |[value, _]: [f64; 2]| match scale {
+        Scale::Log => [value / 2.0, value * 2.0],
+        Scale::Time => [value - 43_200_000.0, value + 43_200_000.0],
+        Scale::Linear if value == 0.0 => [-1.0, 1.0],
+        Scale::Linear => [value - value.abs() / 10.0, value + value.abs() / 10.0],
+    };
+    let found = field
+        .range
+        .map(|range| if is_usable(&range) || !(range[1] - range[0]).is_finite() { range } else { padded(range) });
+    let extent = written.extent_values().or(found).filter(is_usable).ok_or_else(|| {
+        let message =
+            format!("the values of {:?} span too much or too little to compute with; write an extent", field.name);
+        Error::input(format!("spec.layout.{key}.extent"), message)
+    })?;
+    Ok(AxisPlan { scale, extent })
+}
+
+fn function(function: crds::Function) -> Function {
+    match function {
+        crds::Function::Count => Function::Count,
+        crds::Function::Sum => Function::Sum,
+        crds::Function::Avg => Function::Avg,
+        crds::Function::Min => Function::Min,
+        crds::Function::Max => Function::Max,
+        crds::Function::Sqrsum => Function::Sqrsum,
+    }
+}
+
+fn boundary(boundary: crds::Boundary) -> Boundary {
+    match boundary {
+        crds::Boundary::ConvexHull => Boundary::ConvexHull,
+        crds::Boundary::Bbox => Boundary::Bbox,
+    }
+}

@@ -1,0 +1,62 @@
+//! Reads rows from a SQL query or from files.
+
+mod arrow;
+mod csv;
+mod files;
+mod parquet;
+mod sql;
+mod text;
+
+use std::path::PathBuf;
+
+use ssv_crds::PlotSpec;
+use ssv_store::format::Row;
+
+use crate::{Result, columns::Column};
+
+/// What the spec leaves to the place where it runs.
+#[derive(Clone, Default)]
+pub struct SourceSettings {
+    /// What relative paths in `data.files` start from.
+    pub folder: PathBuf,
+    /// The database that `data.query` runs on.
+    pub url: Option<String>,
+}
+
+pub trait RowSink {
+    fn take(&mut self, row: Row) -> Result<()>;
+}
+
+pub trait Source: Sync {
+    /// The columns of the rows that it gives.
+    fn columns(&self) -> &[Column];
+
+    /// How many parts it has that can be read at different times, by different processes.
+    fn units(&self) -> usize;
+
+    /// How many parts a unit has that can be read at the same time, but only count together.
+    fn strands(&self) -> usize {
+        1
+    }
+
+    fn expected_rows(&self) -> Option<u64>;
+
+    fn read(&self, unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()>;
+}
+
+pub fn open(spec: &PlotSpec, settings: &SourceSettings, threads: usize) -> Result<Box<dyn Source>> {
+    Ok(match &spec.data.query {
+        Some(query) => Box::new(sql::Query::open(spec, query, settings, threads)?),
+        None => Box::new(files::Files::open(spec, settings)?),
+    })
+}
+
+/// Changes when the files do, or when the query runs on another database.
+pub fn stamp(spec: &PlotSpec, settings: &SourceSettings) -> Result<String> {
+    let identity = match &spec.data.query {
+        // What follows the password.
+        Some(_) => sql::url(settings)?.rsplit('@').next().unwrap_or_default().to_owned(),
+        None => files::identity(spec, settings)?,
+    };
+    Ok(format!("{:016x}", xxhash_rust::xxh3::xxh3_64(identity.as_bytes())))
+}

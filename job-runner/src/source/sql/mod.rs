@@ -1,0 +1,137 @@
+//! A PostgreSQL query as a source: read-only, streamed as a binary COPY.
+
+mod copy;
+mod split;
+mod types;
+
+use std::sync::{Mutex, PoisonError};
+
+use ssv_crds::PlotSpec;
+use ssv_store::postgres::{self, block_on, describe};
+use tokio_postgres::{Client, error::ErrorPosition};
+use types::Wire;
+
+use super::{RowSink, Source, SourceSettings};
+use crate::{
+    Error, Result,
+    columns::{self, Column},
+};
+
+const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+
+/// Pins how values that are sent as text are spelt.
+const SETTINGS: &str = "SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3";
+
+pub fn url(settings: &SourceSettings) -> Result<&str> {
+    let message = "no database is given to run it on; pass --source URL or set SSV_SOURCE_URL";
+    settings.url.as_deref().map(str::trim).ok_or_else(|| Error::input("spec.data.query", message))
+}
+
+pub struct Query {
+    url: String,
+    columns: Vec<Column>,
+    wires: Vec<Wire>,
+    /// One SELECT for each strand. Together they give the query's rows.
+    selects: Vec<String>,
+    /// The first strand reads in the transaction in which the query was examined.
+    leader: Mutex<Client>,
+    /// Lets the other strands see the same rows.
+    snapshot: Option<String>,
+}
+
+impl Query {
+    pub fn open(spec: &PlotSpec, query: &str, settings: &SourceSettings, threads: usize) -> Result<Self> {
+        let url = url(settings)?;
+        let client = begin(url, None)?;
+        let statement = wait(query, client.prepare(query))?;
+        let names: Vec<String> = statement.columns().iter().map(|column| column.name().to_owned()).collect();
+        if names.is_empty() {
+            return Err(Error::input("spec.data.query", "it returns no columns; write a SELECT"));
+        }
+        let columns = columns::select(spec, &names)?;
+        let indexes = columns::locate(&columns, &names, "the query")?;
+        let (expressions, wires): (Vec<_>, Vec<_>) =
+            indexes.iter().map(|index| Wire::select(&format!("c{index}"), statement.columns()[*index].type_())).unzip();
+        // Numbered aliases need no quoting, and tell apart columns that a join gives the same name.
+        let aliases: Vec<String> = (0..names.len()).map(|index| format!("c{index}")).collect();
+        let wrap =
+            |body: &str| format!("SELECT {} FROM (\n{body}\n) q ({})", expressions.join(", "), aliases.join(", "));
+        let select = wrap_statement(&client, query, wrap)?;
+        let (selects, snapshot) = match wait("", split::by_pages(&client, &select, threads))? {
+            Some((selects, snapshot)) => (selects, Some(snapshot)),
+            None => (vec![select], None),
+        };
+        Ok(Self { url: url.into(), columns, wires, selects, leader: Mutex::new(client), snapshot })
+    }
+}
+
+impl Source for Query {
+    fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    fn units(&self) -> usize {
+        1
+    }
+
+    fn strands(&self) -> usize {
+        self.selects.len()
+    }
+
+    fn expected_rows(&self) -> Option<u64> {
+        None
+    }
+
+    fn read(&self, _unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()> {
+        let mut read = |client: &Client| copy::read(client, &self.selects[strand], &self.wires, sink);
+        match strand {
+            0 => read(&self.leader.lock().unwrap_or_else(PoisonError::into_inner)),
+            _ => read(&begin(&self.url, self.snapshot.as_deref())?),
+        }
+    }
+}
+
+fn begin(url: &str, snapshot: Option<&str>) -> Result<Client> {
+    let client = block_on(postgres::connect(url)).map_err(|error| match error {
+        ssv_store::Error::Settings(message) => Error::input("spec.data.connectionSecretRef", message),
+        other => Error::Source(other.to_string()),
+    })?;
+    let import =
+        snapshot.map(|id| format!("SET TRANSACTION SNAPSHOT '{}';", id.replace('\'', "''"))).unwrap_or_default();
+    wait("", client.batch_execute(&format!("{BEGIN}; {import} {SETTINGS}")))?;
+    Ok(client)
+}
+
+/// Wraps the query without its final semicolon. Only the server knows which one that is, and which are in comments.
+fn wrap_statement(client: &Client, query: &str, wrap: impl Fn(&str) -> String) -> Result<String> {
+    wait("", client.batch_execute("SAVEPOINT wrap"))?;
+    let ends = [query.len()].into_iter().chain(query.rmatch_indices(';').map(|(end, _)| end));
+    for select in ends.take(100).map(|end| wrap(&query[..end])) {
+        match wait("", client.prepare(&select)) {
+            Ok(_) => return wait("", client.batch_execute("RELEASE wrap")).map(|()| select),
+            Err(Error::Input(_)) => wait("", client.batch_execute("ROLLBACK TO wrap"))?,
+            Err(other) => return Err(other),
+        }
+    }
+    Err(Error::input("spec.data.query", "it must be one SELECT that changes nothing"))
+}
+
+/// Waits for the source. `sql` is the user's text, if that is what an error's position refers to.
+fn wait<T>(sql: &str, work: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
+    block_on(async { Ok(work.await) })?.map_err(|error| {
+        // Connection, rollback, resources, operator intervention and system errors may pass.
+        let may_pass = |code: &str| ["08", "40", "53", "57", "58"].iter().any(|class| code.starts_with(class));
+        match error.as_db_error().filter(|refusal| !may_pass(refusal.code().code())) {
+            None => Error::Source(describe(&error)),
+            Some(refusal) => {
+                let line = match refusal.position() {
+                    Some(ErrorPosition::Original(at)) if !sql.is_empty() => {
+                        format!(" (line {})", 1 + sql.chars().take(*at as usize).filter(|c| *c == '\n').count())
+                    }
+                    _ => String::new(),
+                };
+                Error::input("spec.data.query", format!("{}{line}", describe(&error)))
+            }
+        }
+    })
+}

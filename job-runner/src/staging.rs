@@ -1,0 +1,89 @@
+//! What the phases leave for each other.
+
+use serde::{Serialize, de::DeserializeOwned};
+use ssv_store::{
+    BuildId, StageKey, Store,
+    format::{Effort, compress, decompress},
+};
+
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Staged {
+    /// Rows as they were read.
+    Chunk,
+    /// Ends a unit of ingest, and names its chunks.
+    Survey,
+    Plan,
+    /// The rows of one partition from one unit of the partition phase.
+    Piece,
+    /// Ends a unit of the partition phase.
+    Moved,
+    Backlog,
+    /// Ends the layout of a node.
+    NodeReport,
+}
+
+impl Staged {
+    pub fn key(self, owner: usize, part: i64) -> StageKey {
+        StageKey { kind: self as i16, owner: owner as u32, part }
+    }
+
+    /// For the kinds of which an owner has only one.
+    pub fn of(self, owner: usize) -> StageKey {
+        self.key(owner, 0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Staging<'a> {
+    pub store: &'a dyn Store,
+    pub build: &'a BuildId,
+}
+
+impl Staging<'_> {
+    pub fn put_bytes(self, key: StageKey, bytes: &[u8]) -> Result<()> {
+        Ok(self.store.stage(self.build, &[(key, compress(bytes, Effort::Quick)?)])?)
+    }
+
+    pub fn put(self, key: StageKey, value: &impl Serialize) -> Result<()> {
+        self.put_bytes(key, &postcard::to_stdvec(value).map_err(|error| unreadable(key, error))?)
+    }
+
+    pub fn has(self, key: StageKey) -> Result<bool> {
+        Ok(self.store.staged(self.build, key)?.is_some())
+    }
+
+    pub fn get_bytes(self, key: StageKey) -> Result<Vec<u8>> {
+        let missing = || Error::Inconsistent(format!("an earlier phase has not finished: {key:?} is missing"));
+        Ok(decompress(&self.store.staged(self.build, key)?.ok_or_else(missing)?)?)
+    }
+
+    pub fn get<T: DeserializeOwned>(self, key: StageKey) -> Result<T> {
+        postcard::from_bytes(&self.get_bytes(key)?).map_err(|error| unreadable(key, error))
+    }
+
+    /// Does a unit of work unless its receipt is there. `work` returns the receipt, and the inputs that it used up.
+    pub fn once<T: Serialize>(
+        self,
+        receipt: StageKey,
+        work: impl FnOnce() -> Result<(T, Vec<StageKey>)>,
+    ) -> Result<()> {
+        if self.has(receipt)? {
+            return Ok(());
+        }
+        match work() {
+            Ok((result, used_up)) => {
+                self.put(receipt, &result)?;
+                Ok(self.store.unstage(self.build, &used_up)?)
+            }
+            // A twin finished first and removed the inputs.
+            Err(_) if self.has(receipt).unwrap_or(false) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+fn unreadable(key: StageKey, error: postcard::Error) -> Error {
+    Error::Inconsistent(format!("{key:?}: {error}"))
+}
