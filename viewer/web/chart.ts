@@ -11,7 +11,7 @@ import { type Emit, type VisibleMark, visibleMark } from "./events";
 import { bindInput } from "./input";
 import { Inspector } from "./inspector";
 import type { Look } from "./look/look";
-import { styleOf, tileMargin } from "./marks/modes";
+import { overhang, styleOf, tileMargin } from "./marks/modes";
 import { legendKey } from "./ui/legend";
 import type { Shell } from "./ui/shell";
 import { type Cause, Navigation } from "./view/navigation";
@@ -78,7 +78,7 @@ export class Chart {
   }
 
   get isAtRest(): boolean {
-    return !this.scene.isMorphing && !this.navigation?.destination;
+    return !this.scene.isMorphing && !this.navigation?.isMoving;
   }
 
   setLook(look: Look): void {
@@ -94,7 +94,7 @@ export class Chart {
     const area = plotArea(clientWidth, clientHeight, this.meta.config.axes !== false);
     this.hasRoom = Math.min(area.width, area.height) >= LEAST_AREA_PIXELS;
     if (this.hasRoom) {
-      const viewport = new Viewport(this.meta, area);
+      const viewport = new Viewport(this.meta, area, overhang(this.meta));
       const listener = { moved: (cause: Cause) => this.moved(cause), landed: () => this.invalidate() };
       if (this.navigation) this.navigation.resize(viewport);
       else this.navigation = new Navigation(this.shell.canvas, viewport, HOME, listener);
@@ -141,7 +141,9 @@ export class Chart {
     cancelAnimationFrame(this.frame);
     this.navigation?.dispose();
     this.tiles.want([]);
-    return view ? [{ x: view.x, y: view.y, zoom: view.zoom }, ...this.pending] : this.pending;
+    if (!view || view.zoom === 1) return this.pending;
+    const { xMin, xMax, yMin, yMax } = view;
+    return [{ xMin, xMax, yMin, yMax }, ...this.pending];
   }
 
   private moved(cause: Cause): void {

@@ -119,6 +119,8 @@ export class SsvPlot extends HTMLElement {
     const changed = async (meta: Meta): Promise<void> => {
       const [renderers] = await Promise.all([Renderers.load(api, meta), loadFont()]);
       if (signal.aborted) return;
+      const before = this.#chart?.meta ?? meta;
+      const hasSameAxes = before.xAxis.field === meta.xAxis.field && before.yAxis.field === meta.yAxis.field;
       const requests = this.#chart?.dispose() ?? this.#requests.splice(0);
       const look = new Look(meta, this.#theme(meta), renderers);
       this.#shell.setTheme(look.theme);
@@ -131,7 +133,7 @@ export class SsvPlot extends HTMLElement {
         outdated: () => void watcher.poll(),
       };
       this.#status = LOADING;
-      this.#chart = new Chart(owner, look, requests);
+      this.#chart = new Chart(owner, look, hasSameAxes ? requests : []);
       this.#chart.resize();
       this.#emit("ssv-load", { meta });
     };

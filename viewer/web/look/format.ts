@@ -10,8 +10,7 @@ export const DAY_MS = 86_400_000;
 export const grouped: Format = format(",");
 const twoDigits = format(".2~s");
 const threeDigits = format(".3~s");
-const significant = format(",.4~r");
-const whole = format(",.0f");
+const significant = format(",.3~r");
 const scientific = format(".3~e");
 
 /** As few characters as fit inside a mark: 987, 1.2k, 45k, 120k, 3.4B. */
@@ -26,7 +25,7 @@ export function compact(value: number): string {
 export function rounded(value: number): string {
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return scientific(value);
-  return size >= 1000 ? whole(value) : significant(value);
+  return size >= 100 ? format(size >= 1000 ? ",.0f" : ".1~f")(value) : significant(value);
 }
 
 /** For a row's own values, which are shown in full. */

@@ -27,7 +27,7 @@ export function circleStyle(look: Look, level: number): Style {
   const shade = intensity ?? total;
   const [size, tone] = [levelScale(total, level), levelScale(shade, level)];
   const isPlain = !intensity && look.config.colors !== undefined;
-  const ramp = (fraction: number): string => look.ramp(lerp(0.16, 0.92, fraction));
+  const ramp = (fraction: number): string => look.ramp(lerp(0.2, 0.92, fraction));
   const colorOf = (mark: Mark): string => {
     const value = shade.of(mark);
     if (isPlain) return look.accent;
@@ -38,10 +38,13 @@ export function circleStyle(look: Look, level: number): Style {
     glyph(mark) {
       const amount = total.of(mark) ?? 0;
       if (mark.count === 1 && total === look.count) {
-        const [radius, color] = [pointRadius(look), intensity || isPlain ? colorOf(mark) : ramp(0.45)];
-        return roundGlyph(radius, (context) => fillDisc(context, radius, color));
+        const [radius, color, rim] = [pointRadius(look), colorOf(mark), isPlain ? look.accent : ramp(0.6)];
+        return roundGlyph(radius, (context) => {
+          fillDisc(context, radius, rim);
+          fillDisc(context, radius * 0.75, color);
+        });
       }
-      const [radius, color] = [fullRadius(look) * lerp(0.36, 1, size(amount)), colorOf(mark)];
+      const [radius, color] = [fullRadius(look) * lerp(0.42, 1, size(amount)), colorOf(mark)];
       const label = centeredNumber(look, compact(amount), radius, readableOn(color));
       return roundGlyph(radius, (context, scale) => {
         fillDisc(context, radius, color);

@@ -1,7 +1,6 @@
-import { compact } from "../look/format";
 import type { Look } from "../look/look";
 import { circleStyle } from "./circle";
-import { drawBadge } from "./label";
+import { badge } from "./label";
 import type { Style } from "./style";
 
 export function customStyle(look: Look, level: number): Style {
@@ -11,6 +10,7 @@ export function customStyle(look: Look, level: number): Style {
     legend: [],
     glyph(mark) {
       const input = look.rendererInput(mark, level, [width, height]);
+      const count = badge(look, mark.count, look.theme.text, width, 2);
       return {
         width,
         height,
@@ -22,7 +22,7 @@ export function customStyle(look: Look, level: number): Style {
           }
           context.translate(-width / 2, -height / 2);
           look.renderers.draw("cluster", context, input);
-          if (look.showsCount && mark.count > 1) drawBadge(context, look, compact(mark.count), width, 10);
+          count(context, scale);
         },
       };
     },

@@ -20,7 +20,10 @@ function spacingOf({ theta, mark }: Meta): number {
 
 /** How far a mark's weight spreads, in pixels of its level. */
 export function kernelReach(meta: Meta): number {
-  const deviation = meta.marks.cluster.config.bandwidth ?? Math.max(spacingOf(meta), meta.mark.width / 8, 2);
+  const { mode, config } = meta.marks.cluster;
+  // Lines show every ripple, so contours are smoothed more.
+  const blend = mode === "contour" ? 1.35 : 1;
+  const deviation = config.bandwidth ?? Math.max(blend * spacingOf(meta), meta.mark.width / 8, 2);
   // Keeps a tile's request within the 3 by 3 viewports that a fetcher always serves.
   return Math.min(deviation * REACH_IN_DEVIATIONS, 0.8 * Math.min(meta.width, meta.height));
 }

@@ -7,7 +7,7 @@ import { lerp } from "../view/plane";
 import { fullRadius } from "./circle";
 import { fillDisc, type LegendKey, rampKey, roundGlyph, type Style, swatchKey } from "./style";
 
-const SMALLEST_RADIUS = 0.3;
+const SMALLEST_RADIUS = 0.38;
 
 interface Coloring {
   legend: LegendKey[];

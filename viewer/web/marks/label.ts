@@ -1,14 +1,21 @@
+import { compact } from "../look/format";
 import type { Look } from "../look/look";
+import { readableOn } from "../look/theme";
 import { type Glyph, isReadable } from "./style";
 
 /** The width of a digit, and the height of its middle above the baseline, in ems. */
 const DIGIT_WIDTH = 0.62;
 const DIGIT_MIDDLE = 0.36;
+const BADGE_HEIGHT = 16;
+const BADGE_FONT_SIZE = 10;
+
+function widthInEms(number: string): number {
+  return (number.length - (number.includes(".") ? 0.55 : 0)) * DIGIT_WIDTH;
+}
 
 /** A number centred on the origin, as large as fits a circle. */
 export function centeredNumber(look: Look, text: string, radius: number, color: string): Glyph["draw"] {
-  const characters = text.length - (text.includes(".") ? 0.55 : 0);
-  const size = Math.floor(Math.min(6 + radius * 0.36, radius * 1.3, (radius * 1.66) / (characters * DIGIT_WIDTH)));
+  const size = Math.floor(Math.min(6 + radius * 0.36, radius * 1.3, (radius * 1.66) / widthInEms(text)));
   const font = look.font(size, 600);
   return (context, scale) => {
     if (!look.showsCount || !isReadable(size, scale)) return;
@@ -52,15 +59,21 @@ function longest(limit: number, fits: (length: number) => boolean): number {
   return low;
 }
 
-/** A pill with a count. `right` and `middle` place its right end. */
-export function drawBadge(context: CanvasRenderingContext2D, look: Look, text: string, right: number, middle: number) {
-  const width = Math.max(16, text.length * 10 * DIGIT_WIDTH + 9);
-  context.beginPath();
-  context.roundRect(right - width, middle - 8, width, 16, 8);
-  context.fillStyle = look.theme.text;
-  context.fill();
-  context.font = look.font(10, 600);
-  context.fillStyle = look.theme.background;
-  context.textAlign = "center";
-  context.fillText(text, right - width / 2, middle + 10 * DIGIT_MIDDLE);
+/** A pill with a number, placed by its top right corner. */
+export function badge(look: Look, count: number, fill: string, right: number, top: number): Glyph["draw"] {
+  const text = compact(count);
+  const width = Math.max(BADGE_HEIGHT, widthInEms(text) * BADGE_FONT_SIZE + 10);
+  const [font, color] = [look.font(BADGE_FONT_SIZE, 600), readableOn(fill)];
+  return (context, scale) => {
+    if (!look.showsCount || count === 1) return;
+    context.beginPath();
+    context.roundRect(right - width, top, width, BADGE_HEIGHT, BADGE_HEIGHT / 2);
+    context.fillStyle = fill;
+    context.fill();
+    if (!isReadable(BADGE_FONT_SIZE, scale)) return;
+    context.font = font;
+    context.fillStyle = color;
+    context.textAlign = "center";
+    context.fillText(text, right - width / 2, top + BADGE_HEIGHT / 2 + BADGE_FONT_SIZE * DIGIT_MIDDLE);
+  };
 }

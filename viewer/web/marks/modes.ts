@@ -1,4 +1,4 @@
-import type { Meta, Mode } from "../data/types";
+import type { Meta, Mode, Pair } from "../data/types";
 import type { Look } from "../look/look";
 import { circleStyle } from "./circle";
 import { contourStyle } from "./contour";
@@ -32,8 +32,16 @@ export function styleOf(look: Look, level: number): Style {
   return styles[level];
 }
 
+function isSurface({ marks }: Meta): boolean {
+  return marks.cluster.mode === "heatmap" || marks.cluster.mode === "contour";
+}
+
 /** How far beyond a tile marks still colour it, in pixels of their level. */
 export function tileMargin(meta: Meta): number {
-  const { mode } = meta.marks.cluster;
-  return mode === "heatmap" || mode === "contour" ? kernelReach(meta) * 1.2 : 0;
+  return isSurface(meta) ? kernelReach(meta) * 1.2 : 0;
+}
+
+/** The room that marks on the extent's edges need beyond it, both sides together. A surface ends with the extent. */
+export function overhang(meta: Meta): Pair {
+  return isSurface(meta) ? [0, 0] : [meta.mark.width, meta.mark.height];
 }

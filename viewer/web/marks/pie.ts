@@ -7,7 +7,7 @@ import { fullRadius, pointRadius, sizeNote } from "./circle";
 import { centeredNumber } from "./label";
 import { fillDisc, roundGlyph, type Style, swatchKey, TURN } from "./style";
 
-const DEFAULT_HOLE = 0.6;
+const DEFAULT_HOLE = 0.62;
 /** A smaller hole has no room for the number. */
 const LEAST_LABEL_HOLE = 0.4;
 const GAP_PIXELS = 1;
@@ -28,7 +28,7 @@ export function pieStyle(look: Look, level: number): Style {
         const [radius, color] = [pointRadius(look), slices[0]?.color ?? look.accent];
         return roundGlyph(radius, (context) => fillDisc(context, radius, color));
       }
-      const radius = fullRadius(look) * lerp(0.44, 1, size(amount));
+      const radius = fullRadius(look) * lerp(0.58, 1, size(amount));
       const wedges = layOut(slices, radius, radius * hole);
       const label = centeredNumber(look, compact(amount), radius * hole, theme.text);
       return roundGlyph(radius, (context, scale) => {

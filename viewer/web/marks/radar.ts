@@ -1,10 +1,9 @@
 import { max } from "d3-array";
 import type { Mark, Pair } from "../data/types";
-import { compact } from "../look/format";
 import type { Look } from "../look/look";
 import { columnQuantity, levelScale } from "../look/quantity";
 import { fullRadius } from "./circle";
-import { centeredNumber } from "./label";
+import { badge } from "./label";
 import { isReadable, roundGlyph, type Style, TURN } from "./style";
 
 const LEAST_SPOKES = 3;
@@ -53,7 +52,7 @@ export function radarStyle(look: Look, level: number): Style {
     legend: names.map((name, index) => ({ kind: "note", title: name, text: spokes.titles[index] ?? "" })),
     glyph(mark) {
       const shape = polygon(spokes.lengths(mark));
-      const count = centeredNumber(look, compact(mark.count), radius * 0.36, theme.text);
+      const count = badge(look, mark.count, theme.text, radius + 8, -radius - 6);
       return roundGlyph(outer, (context, scale) => {
         context.fillStyle = theme.surface;
         context.fill(rim);

@@ -33,7 +33,7 @@ export interface Style {
 export type Surface = (context: CanvasRenderingContext2D, tile: Tile, place: Rect) => void;
 
 export const TURN = 2 * Math.PI;
-const LEAST_READABLE_PIXELS = 5.5;
+const LEAST_READABLE_PIXELS = 4.5;
 
 export function isReadable(fontSize: number, scale: number): boolean {
   return fontSize * scale >= LEAST_READABLE_PIXELS;

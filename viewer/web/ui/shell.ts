@@ -55,8 +55,7 @@ export class Shell {
     }
     const { title = meta.name, subtitle, legend } = meta.config;
     const skipped = sum(Object.values(meta.skipped));
-    const rows =
-      plural(meta.rows, "row") + (skipped > 0 ? ` (${grouped(skipped)} more have no place on the axes)` : "");
+    const rows = plural(meta.rows, "row") + (skipped > 0 ? ` (${grouped(skipped)} left off the axes)` : "");
     setText(this.title, title);
     setText(this.subtitle, subtitle ? `${subtitle} · ${rows}` : rows);
     this.legend.hidden = legend === false;

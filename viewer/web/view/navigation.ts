@@ -22,7 +22,9 @@ export class Navigation {
   camera: Camera;
   /** Where the animation under way ends. */
   destination: Focus | undefined;
-  private cause: Cause = "api";
+  /** Who asked for the move under way; undefined when it is a gesture. */
+  private cause: Cause | undefined;
+  private isGesturing = false;
   private readonly selection: Selection<HTMLElement, unknown, null, undefined>;
   private readonly behavior: ZoomBehavior<HTMLElement, unknown>;
 
@@ -39,21 +41,32 @@ export class Navigation {
       .constrain((transform) => this.transformOf(this.viewport.constrain(this.focusOf(transform))));
     this.selection.call(this.behavior).on("dblclick.zoom", null);
     this.resize(viewport);
-    this.behavior.on("zoom", ({ transform, sourceEvent }: D3ZoomEvent<HTMLElement, unknown>) => {
+    this.behavior.on("zoom", ({ transform }: D3ZoomEvent<HTMLElement, unknown>) => {
       this.camera = new Camera(this.viewport, this.viewport.constrain(this.focusOf(transform)));
-      listener.moved(sourceEvent ? "user" : this.cause);
+      this.isGesturing ||= this.cause === undefined;
+      listener.moved(this.cause ?? "user");
     });
+    this.behavior.on("end", () => {
+      this.isGesturing = false;
+      listener.landed();
+    });
+  }
+
+  get isMoving(): boolean {
+    return this.isGesturing || this.destination !== undefined;
   }
 
   resize(viewport: Viewport): void {
     const focus = this.destination ?? this.camera.focus;
+    // A legend that wraps can shrink the area. If that changed the level, the legend would change back, forever.
+    const zoom = Math.max(focus.zoom, viewport.zoomFor(this.viewport.levelAt(focus.zoom)));
     const { x, y, width, height } = viewport.area;
     this.viewport = viewport;
     this.behavior.scaleExtent([1, viewport.maxZoom]).extent([
       [x, y],
       [x + width, y + height],
     ]);
-    this.moveTo(focus, false, "api");
+    this.moveTo({ ...focus, zoom }, false, "api");
   }
 
   moveTo(focus: Focus, animate: boolean, cause: Cause): void {
@@ -63,6 +76,7 @@ export class Navigation {
     this.cause = cause;
     if (!animate || prefersReducedMotion()) {
       this.selection.call(this.behavior.transform, transform);
+      if (!this.destination) this.cause = undefined;
       return;
     }
     const doublings = Math.abs(Math.log2(destination.zoom / this.camera.focus.zoom));
@@ -72,7 +86,7 @@ export class Navigation {
       .duration(clamp(250 + 180 * doublings, 250, 1200))
       .call(this.behavior.transform, transform)
       .on("end.landing interrupt.landing cancel.landing", () => {
-        if (this.destination === destination) this.destination = undefined;
+        if (this.destination === destination) [this.destination, this.cause] = [undefined, undefined];
         this.listener.landed();
       });
   }
@@ -94,7 +108,7 @@ export class Navigation {
   }
 
   dispose(): void {
-    this.behavior.on("zoom", null);
+    this.behavior.on("zoom end", null);
     this.selection.interrupt().on(".zoom", null);
   }
 

@@ -38,19 +38,20 @@ export class Viewport {
   constructor(
     private readonly meta: Meta,
     readonly area: Rect,
+    private readonly overhang: Pair,
   ) {
-    const { mark } = meta;
+    const [extraX, extraY] = overhang;
     const [width, height] = [area.width - 2 * CLEARANCE, area.height - 2 * CLEARANCE];
-    this.fit = Math.min(LARGEST_MARK_SCALE, width / (meta.width + mark.width), height / (meta.height + mark.height));
+    this.fit = Math.min(LARGEST_MARK_SCALE, width / (meta.width + extraX), height / (meta.height + extraY));
     this.fullScale = Math.max(1, this.fit);
-    this.span = [width - mark.width * this.fit, height - mark.height * this.fit];
+    this.span = [width - extraX * this.fit, height - extraY * this.fit];
     this.center = [area.x + area.width / 2, area.y + area.height / 2];
     this.maxZoom = (meta.zoomFactor ** (meta.levels - 1) * ZOOM_PAST_DEEPEST_LEVEL * this.fullScale) / this.fit;
   }
 
   levelAt(zoom: number): number {
     const depth = Math.log((zoom * this.fit) / this.fullScale) / Math.log(this.meta.zoomFactor);
-    return clamp(Math.floor(depth + 1e-9), 0, this.meta.levels - 1);
+    return clamp(Math.floor(depth + 1e-6), 0, this.meta.levels - 1);
   }
 
   /** The least zoom that shows a level. */
@@ -70,7 +71,7 @@ export class Viewport {
       const half = Math.max(0, (span - box * growth) / (2 * span * zoom));
       return clamp(fraction, half, 1 - half);
     };
-    const { width, height } = this.meta.mark;
+    const [width, height] = this.overhang;
     return { u: within(focus.u, this.span[0], width), v: within(focus.v, this.span[1], height), zoom };
   }
 }
