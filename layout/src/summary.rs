@@ -66,6 +66,16 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// The summary of one row, without its rank list. `values` has one for each measure.
+    pub fn of_row(aggregation: &Aggregation, position: Point, group: u32, values: impl Iterator<Item = f64>) -> Self {
+        Self {
+            groups: [Group { id: group, count: 1 }].into(),
+            tallies: aggregation.functions.iter().zip(values).map(|(function, value)| function.of(value)).collect(),
+            top: SmallVec::new(),
+            outline: aggregation.boundary.map(|_| position).into_iter().collect(),
+        }
+    }
+
     pub fn count(&self) -> u64 {
         self.groups.iter().map(|group| group.count).sum()
     }
@@ -77,7 +87,7 @@ impl Summary {
         function.result(tallies.fold(Tally::default(), |total, tally| function.combine(total, *tally)))
     }
 
-    pub fn add_row(&mut self, aggregation: &Aggregation, points: &Points, row: RowId) {
+    pub(crate) fn add_row(&mut self, aggregation: &Aggregation, points: &Points, row: RowId) {
         let (index, functions) = (row as usize, &aggregation.functions);
         let group = Group { id: points.groups.get(index).copied().unwrap_or(0), count: 1 };
         let values = &points.values[index * functions.len()..];

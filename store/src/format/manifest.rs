@@ -1,6 +1,6 @@
 //! All that a reader needs to know of a build besides its blocks. It is stored as JSON.
 
-use std::fmt;
+use std::{cmp::Ordering, fmt};
 
 use serde::{Deserialize, Serialize};
 use ssv_layout::{Aggregation, Axis, Boundary, Function, Geometry, NodeId, Rect};
@@ -74,6 +74,21 @@ impl Blueprint {
     pub fn ranking(&self) -> Ranking {
         let with_kind = |plan: ImportancePlan| Some((plan.column, self.fields.get(plan.column)?.kind, plan.descending));
         Ranking { importance: self.importance.and_then(with_kind) }
+    }
+
+    /// Each column once, with its index. One column may be both x and y.
+    pub fn distinct_fields(&self) -> impl Iterator<Item = (usize, &Field)> {
+        self.fields.iter().enumerate().filter(|(column, field)| *column != 1 || field.name != self.fields[0].name)
+    }
+
+    /// The id of a row's group.
+    pub fn group_of(&self, row: Row) -> u32 {
+        let order = |key: &OwnedRow| {
+            let mut orders =
+                key.row().values().zip(&self.dimensions).map(|(value, column)| value.order(&row.get(*column)));
+            orders.find(|order| order.is_ne())
+        };
+        self.groups.partition_point(|(key, _)| order(key).is_some_and(Ordering::is_lt)) as u32
     }
 
     /// A measure's key in replies, such as `avg(score)`.

@@ -33,6 +33,11 @@ impl<'a> Row<'a> {
         [(); 2].map(|()| Value::read(&mut reader).and_then(|value| value.number()).unwrap_or(f64::NAN))
     }
 
+    /// The bytes that it takes in a run, its length included.
+    pub fn size_in_run(self) -> usize {
+        self.0.len() + (self.0.len() | 1).ilog2() as usize / 7 + 1
+    }
+
     /// Replaces `out` with a row of these columns.
     pub fn project(self, columns: &[usize], out: &mut Vec<u8>) {
         out.clear();
@@ -43,6 +48,12 @@ impl<'a> Row<'a> {
 /// A few values that are kept in the manifest.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct OwnedRow(pub Vec<u8>);
+
+impl From<Row<'_>> for OwnedRow {
+    fn from(row: Row) -> Self {
+        Self(row.0.to_vec())
+    }
+}
 
 impl OwnedRow {
     pub fn row(&self) -> Row<'_> {

@@ -1,0 +1,62 @@
+use indicatif::HumanCount;
+use ssv_crds::ScalableScatterplot;
+use ssv_job_runner::{Outcome, Reuse};
+use ssv_store::Store;
+
+use crate::{
+    progress::Terminal,
+    spec_file::{PlotArgs, SourceArgs},
+};
+
+#[derive(clap::Args)]
+pub struct BuildArgs {
+    #[command(flatten)]
+    pub plot: PlotArgs,
+    #[command(flatten)]
+    source: SourceArgs,
+    /// Build even if the store has a build of the same spec and files, as when a query's tables have changed
+    #[arg(long)]
+    rebuild: bool,
+}
+
+impl BuildArgs {
+    pub fn run(self) -> anyhow::Result<()> {
+        let plot = self.plot.load()?;
+        println!("{}", self.build(&plot, &*self.plot.open_store()?)?);
+        Ok(())
+    }
+
+    /// Returns the summary.
+    pub fn build(&self, plot: &ScalableScatterplot, store: &dyn Store) -> ssv_job_runner::Result<String> {
+        let reuse = if self.rebuild { Reuse::Never } else { Reuse::IfUnchanged };
+        let outcome =
+            ssv_job_runner::build(plot, &self.source.settings(&self.plot), store, reuse, &Terminal::default())?;
+        Ok(summary(plot, &outcome))
+    }
+}
+
+fn summary(plot: &ScalableScatterplot, Outcome { manifest, times }: &Outcome) -> String {
+    let blueprint = &manifest.blueprint;
+    let mut lines = vec![format!(
+        "{} {} (build {}): {} rows on {} levels, {} skipped",
+        if times.is_empty() { "Reused" } else { "Built" },
+        plot.store_key(),
+        manifest.build,
+        HumanCount(blueprint.rows),
+        blueprint.levels,
+        HumanCount(blueprint.skipped.total()),
+    )];
+    if blueprint.skipped.total() > 0 {
+        lines.push(format!("  skipped: {}", blueprint.skipped));
+    }
+    let total: f64 = times.iter().map(|(_, time)| time.as_secs_f64()).sum();
+    lines.extend(times.iter().map(|(phase, time)| format!("  {phase:<9} {:>7.2} s", time.as_secs_f64())));
+    match (times.is_empty(), &plot.spec.data.query) {
+        (false, _) => lines.push(format!("  {:<9} {total:>7.2} s", "total")),
+        (true, Some(_)) => {
+            lines.push("  the query was not run again; pass --rebuild if its tables have changed".into())
+        }
+        (true, None) => {}
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,86 @@
+//! Keeps up with the published build and the spec, without a restart.
+
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+
+use ssv_crds::{PlotSpec, ScalableScatterplot};
+use ssv_store::Store;
+
+use crate::{
+    api::meta,
+    plot::{BlockCache, Plot},
+    problem::{Problem, Result},
+};
+
+/// A build with the look that it is served in.
+pub struct Served {
+    pub plot: Arc<Plot>,
+    pub spec: PlotSpec,
+    pub meta: bytes::Bytes,
+}
+
+pub struct Follower {
+    store: Arc<dyn Store>,
+    cache: Arc<BlockCache>,
+    /// Locked for the whole of a refresh, so that many failing requests make one at a time.
+    resource: Mutex<ScalableScatterplot>,
+    served: RwLock<Option<Arc<Served>>>,
+}
+
+impl Follower {
+    pub fn new(store: Arc<dyn Store>, resource: ScalableScatterplot, cache_bytes: u64) -> Self {
+        Self {
+            store,
+            cache: Arc::new(BlockCache::new(cache_bytes)),
+            resource: Mutex::new(resource),
+            served: RwLock::default(),
+        }
+    }
+
+    /// Takes effect with the next refresh.
+    pub fn set_resource(&self, resource: ScalableScatterplot) {
+        *self.resource.lock().unwrap_or_else(PoisonError::into_inner) = resource;
+    }
+
+    /// Switches to the store's published build, if that has changed. Blocks.
+    pub fn refresh(&self) -> ssv_store::Result<()> {
+        let resource = self.resource.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some(build) = self.store.published(&resource.store_key())? else { return Ok(()) };
+        let before = self.served().ok().filter(|served| served.plot.manifest.build == build);
+        let plot = match &before {
+            Some(served) => served.plot.clone(),
+            None => Arc::new(Plot::new(self.store.manifest(&build)?, self.store.clone(), self.cache.clone())),
+        };
+        // A spec that is ahead of the build may name columns and measures that the build does not have.
+        let spec = if resource.spec.fingerprint() == plot.manifest.fingerprint {
+            resource.spec.clone()
+        } else {
+            let damaged = |error| ssv_store::Error::Damaged(format!("cannot read the build's spec: {error}"));
+            serde_json::from_value(plot.manifest.spec.clone()).map_err(damaged)?
+        };
+        if before.as_ref().is_none_or(|served| served.spec != spec) {
+            tracing::info!("serving build {build}");
+            let meta =
+                meta::document(resource.metadata.name.as_deref().unwrap_or_default(), &plot.manifest, &spec).into();
+            *self.served.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(Served { plot, spec, meta }));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn served(&self) -> Result<Arc<Served>> {
+        let served = self.served.read().unwrap_or_else(PoisonError::into_inner).clone();
+        served.ok_or_else(|| Problem::unavailable("no build of this plot is published yet"))
+    }
+
+    /// Answers from the served build or, if that was dropped meanwhile, from the one that replaced it. Blocks.
+    pub(crate) fn answer<T>(&self, question: impl Fn(&Served) -> Result<T>) -> Result<T> {
+        let first = self.served()?;
+        match question(&first) {
+            Err(problem) if problem.is_unavailable() => {
+                self.refresh().ok();
+                let second = self.served()?;
+                if Arc::ptr_eq(&first.plot, &second.plot) { Err(problem) } else { question(&second) }
+            }
+            answer => answer,
+        }
+    }
+}

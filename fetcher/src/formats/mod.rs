@@ -1,0 +1,5 @@
+//! Writes marks and rows.
+
+pub mod json;
+
+pub const JSON: &str = "application/json";

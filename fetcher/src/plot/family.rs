@@ -1,0 +1,64 @@
+//! Follows the hierarchy. A mark names its children by their squares on the next level down.
+
+use std::collections::{HashMap, HashSet};
+
+use ssv_layout::Rect;
+
+use super::{Mark, MarkId, Patch, Plot};
+use crate::problem::{Problem, Result};
+
+pub type Square = [i64; 2];
+
+impl Plot {
+    /// Calls `use_mark` with the mark of a level that has this id.
+    pub fn with_mark<T>(&self, id: MarkId, level: u8, use_mark: impl FnOnce(Mark) -> Result<T>) -> Result<T> {
+        let missing = || Problem::not_found("id", format!("no mark of level {level} has this id"));
+        let at = self.geometry.place(id.0);
+        if !(Rect { min: [0.0; 2], max: self.geometry.size() }).contains(at) {
+            return Err(missing());
+        }
+        let patch = self.patch(level, Rect::at(at))?;
+        let mark = patch.marks().find(|mark| mark.id() == id).ok_or_else(missing)?;
+        use_mark(mark)
+    }
+
+    /// The squares of a mark's children on the next level down, its own included. On the deepest level, its piles.
+    pub fn child_squares(&self, mark: Mark, level: u8) -> Result<Vec<Square>> {
+        let own = self.geometry.square(mark.at, level + 1);
+        let details = if mark.stored.formed_on == level { mark.stored.details()? } else { None };
+        let others = details.iter().flat_map(|details| &details.merged.children);
+        let others = others.map(|offset| [0, 1].map(|axis| own[axis] + i64::from(offset[axis])));
+        Ok(others.chain([own]).collect())
+    }
+
+    /// The box around squares of a level.
+    pub fn around(&self, squares: &HashSet<Square>, level: u8) -> Option<Rect> {
+        let spacing = self.geometry.spacing(level);
+        let centres = squares.iter().map(|square| square.map(|index| (index as f64 + 0.5) * spacing));
+        Rect::around(centres).map(|centres| centres.grown(spacing * 0.75))
+    }
+
+    /// Calls `use_marks` with the children of a mark that is above the deepest level, the most important first.
+    pub fn with_children<T>(
+        &self,
+        parent: Mark,
+        level: u8,
+        use_marks: impl FnOnce(Vec<Mark>) -> Result<T>,
+    ) -> Result<T> {
+        let squares: HashSet<Square> = self.child_squares(parent, level)?.into_iter().collect();
+        let patch = self.patch(level + 1, self.around(&squares, level + 1).unwrap_or(Rect::at(parent.at)))?;
+        let children = patch.marks().filter(|mark| squares.contains(&self.geometry.square(mark.at, level + 1)));
+        use_marks(self.by_importance(children))
+    }
+
+    /// The parent of each mark of a patch, by the mark's square. Empty on the top level.
+    pub fn parents(&self, patch: &Patch) -> Result<HashMap<Square, MarkId>> {
+        let mut parents = HashMap::new();
+        let Some(above) = patch.level.checked_sub(1) else { return Ok(parents) };
+        for parent in self.patch(above, patch.window.grown(self.geometry.reach(above)))?.marks() {
+            let id = parent.id();
+            parents.extend(self.child_squares(parent, above)?.into_iter().map(|square| (square, id)));
+        }
+        Ok(parents)
+    }
+}

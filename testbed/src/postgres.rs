@@ -1,0 +1,140 @@
+use std::{
+    env, fs,
+    net::TcpListener,
+    os::unix::{
+        fs::{MetadataExt, chown},
+        process::CommandExt,
+    },
+    path::{Path, PathBuf},
+    process::Command,
+    sync::atomic::{AtomicU32, Ordering},
+};
+
+use tempfile::TempDir;
+
+/// PostgreSQL refuses to run as root.
+const NOBODY: u32 = 65534;
+
+/// The folder of `initdb`: SSV_POSTGRES_BIN, else on the PATH, else Debian's newest.
+fn programs() -> PathBuf {
+    let mut debian: Vec<_> = fs::read_dir("/usr/lib/postgresql")
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path().join("bin"))
+        .collect();
+    debian.sort();
+    let path = env::var_os("PATH").unwrap_or_default();
+    let chosen = env::var_os("SSV_POSTGRES_BIN").map(PathBuf::from);
+    let folders = chosen.into_iter().chain(env::split_paths(&path)).chain(debian.into_iter().rev());
+    let mut installed =
+        folders.filter_map(|folder| Some(folder.join("initdb").canonicalize().ok()?.parent()?.to_owned()));
+    let found = installed.next();
+    found.expect("PostgreSQL's server is not installed (Debian: apt-get install postgresql), or set SSV_POSTGRES_BIN")
+}
+
+pub fn has_extension(name: &str) -> bool {
+    let output = Command::new(programs().join("pg_config")).arg("--sharedir").output();
+    let folder = output.map(|output| String::from_utf8_lossy(&output.stdout).trim().to_owned());
+    folder.is_ok_and(|folder| Path::new(&folder).join(format!("extension/{name}.control")).exists())
+}
+
+/// A server of its own, whose superuser `postgres` needs no password.
+pub struct Postgres {
+    folder: TempDir,
+    user: Option<u32>,
+    pub port: u16,
+}
+
+impl Postgres {
+    /// `settings` are lines of postgresql.conf.
+    pub fn start(settings: &[&str]) -> Self {
+        let folder = tempfile::Builder::new().prefix("ssv-postgres").tempdir().unwrap();
+        let user = (folder.path().metadata().unwrap().uid() == 0).then_some(NOBODY);
+        chown(folder.path(), user, user).unwrap();
+        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let server = Self { folder, user, port };
+        run(server.command("initdb").args([
+            "--no-sync",
+            "--auth=trust",
+            "--username=postgres",
+            "--encoding=UTF8",
+            "--no-locale",
+        ]));
+        let own = format!("port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off");
+        fs::write(server.folder.path().join("data/postgresql.auto.conf"), [&own, &settings.join("\n"), ""].join("\n"))
+            .unwrap();
+        server.resume();
+        server
+    }
+
+    pub fn stop(&self) {
+        run(self.command("pg_ctl").args(["stop", "--mode=fast"]));
+    }
+
+    pub fn resume(&self) {
+        run(self.command("pg_ctl").args(["start", "--log=log"]));
+    }
+
+    /// Puts a file in the data folder, for the server's eyes only.
+    pub fn install_file(&self, name: &str, contents: &[u8]) {
+        let path = self.folder.path().join("data").join(name);
+        fs::write(&path, contents).unwrap();
+        fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o600)).unwrap();
+        chown(path, self.user, self.user).unwrap();
+    }
+
+    pub fn url(&self, database: &str) -> String {
+        format!("postgres://postgres@127.0.0.1:{}/{database}", self.port)
+    }
+
+    /// psql, connected and set to print bare values.
+    pub fn psql(&self, database: &str) -> Command {
+        let mut psql = Command::new(programs().join("psql"));
+        psql.args([
+            "--no-psqlrc",
+            "--quiet",
+            "--tuples-only",
+            "--no-align",
+            "--set=ON_ERROR_STOP=1",
+            &self.url(database),
+        ]);
+        psql
+    }
+
+    pub fn sql(&self, database: &str, sql: &str) -> String {
+        run(self.psql(database).args(["--command", sql]))
+    }
+
+    /// Returns its name.
+    pub fn new_database(&self) -> String {
+        static NEXT: AtomicU32 = AtomicU32::new(0);
+        let name = format!("test{}", NEXT.fetch_add(1, Ordering::Relaxed));
+        self.sql("postgres", &format!("CREATE DATABASE {name}"));
+        name
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(programs().join(program));
+        command
+            .current_dir(self.folder.path())
+            .env("HOME", self.folder.path())
+            .env("PGDATA", self.folder.path().join("data"));
+        if let Some(user) = self.user {
+            command.uid(user).gid(user);
+        }
+        command
+    }
+}
+
+impl Drop for Postgres {
+    fn drop(&mut self) {
+        self.command("pg_ctl").args(["stop", "--mode=immediate"]).output().ok();
+    }
+}
+
+fn run(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).trim().to_owned()
+}
