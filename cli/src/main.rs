@@ -1,6 +1,7 @@
 //! The `ssv` program: argument parsing and wiring. Each subcommand has a file.
 
 mod build;
+mod discard;
 mod fetcher;
 mod job;
 mod logging;
@@ -38,6 +39,8 @@ enum Command {
     Operator(operator::OperatorArgs),
     /// On Kubernetes: run one pod's share of a build phase
     Job(job::JobArgs),
+    /// On Kubernetes: drop what a plot's unfinished builds left in the store
+    Discard(discard::DiscardArgs),
     /// On Kubernetes: serve whichever build the store has published
     Fetcher(fetcher::FetcherArgs),
 }
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Command::Validate(arguments) => arguments.run(),
         Command::Operator(arguments) => block_on(arguments.run()),
         Command::Job(arguments) => arguments.run(),
+        Command::Discard(arguments) => arguments.run(),
         Command::Fetcher(arguments) => arguments.run(),
     };
     let Err(error) = result else { return ExitCode::SUCCESS };

@@ -25,7 +25,8 @@ use crate::{SecretKeyRef, Text};
         "message": "a plot cannot move between its own database and an existing one; delete it and create it again",
     },
     {
-        "rule": "self.?storageClassName == oldSelf.?storageClassName",
+        "rule": "has(self.storageClassName) == has(oldSelf.storageClassName) \
+                 && (!has(self.storageClassName) || self.storageClassName == oldSelf.storageClassName)",
         "message": "storageClassName cannot change; delete the plot and create it again",
     },
 ]))]

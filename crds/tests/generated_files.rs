@@ -13,7 +13,9 @@ const NOT_EXPANDED: [&str; 3] = ["tolerations", "conditions", "pendingBuild"];
 fn the_charts_crd_is_current() {
     let mut crd = ScalableScatterplot::crd();
     crd.annotations_mut().insert("helm.sh/resource-policy".into(), "keep".into());
-    let yaml = serde_saphyr::to_string(&crd).unwrap();
+    // The API server warns of formats that OpenAPI lacks.
+    let plain = |yaml: String, format| yaml.replace(&format!("format: {format}\n"), "format: int64\n");
+    let yaml = ["uint8", "uint16", "uint32", "uint64"].into_iter().fold(serde_saphyr::to_string(&crd).unwrap(), plain);
     check("charts/ssv-operator/files/crd.yaml", &format!("# Written by scripts/generate.\n{yaml}"));
 }
 

@@ -67,7 +67,7 @@ spec:
                     type: object
                   parallelism:
                     description: "How many units of work run at once: pods on Kubernetes (default 2), otherwise threads (default: the cores)."
-                    format: uint32
+                    format: int64
                     maximum: 1000.0
                     minimum: 1.0
                     nullable: true
@@ -77,7 +77,7 @@ spec:
                     description: >-
                       About how many rows are laid out at a time. Memory use follows it. Wide rows
                       make smaller partitions.
-                    format: uint32
+                    format: int64
                     maximum: 100000000.0
                     minimum: 1.0
                     type: integer
@@ -188,7 +188,7 @@ spec:
                   height:
                     default: 1000
                     description: The height in pixels of the top level, and of a viewport.
-                    format: uint32
+                    format: int64
                     maximum: 16000.0
                     minimum: 50.0
                     type: integer
@@ -198,7 +198,7 @@ spec:
                     type: boolean
                   levels:
                     description: "The number of zoom levels. Default: as many as it takes for nearly every distinct position to stand alone."
-                    format: uint8
+                    format: int64
                     maximum: 100.0
                     minimum: 1.0
                     nullable: true
@@ -208,7 +208,7 @@ spec:
                     description: >-
                       The most marks that any viewport may hold. Marks are spaced further apart if
                       `layout.theta` would allow more.
-                    format: uint32
+                    format: int64
                     maximum: 100000.0
                     minimum: 1.0
                     type: integer
@@ -230,7 +230,7 @@ spec:
                   width:
                     default: 1000
                     description: The width in pixels of the top level, and of a viewport.
-                    format: uint32
+                    format: int64
                     maximum: 16000.0
                     minimum: 50.0
                     type: integer
@@ -457,7 +457,7 @@ spec:
                     description: >-
                       The number of Citus workers. 0 is a single PostgreSQL node. A change moves the
                       marks between workers.
-                    format: uint32
+                    format: int64
                     maximum: 256.0
                     minimum: 0.0
                     type: integer
@@ -474,7 +474,9 @@ spec:
                     create it again
                   rule: has(self.connectionSecretRef) == has(oldSelf.connectionSecretRef)
                 - message: storageClassName cannot change; delete the plot and create it again
-                  rule: self.?storageClassName == oldSelf.?storageClassName
+                  rule: >-
+                    has(self.storageClassName) == has(oldSelf.storageClassName) &&
+                    (!has(self.storageClassName) || self.storageClassName == oldSelf.storageClassName)
               fetcher:
                 default:
                   replicas: 1
@@ -498,7 +500,7 @@ spec:
                   replicas:
                     default: 1
                     description: The number of pods.
-                    format: uint32
+                    format: int64
                     maximum: 1000.0
                     minimum: 1.0
                     type: integer
@@ -795,7 +797,7 @@ spec:
                             type: array
                           height:
                             description: The height of the mark's box in pixels. Every mode has a default.
-                            format: uint32
+                            format: int64
                             maximum: 4000.0
                             minimum: 1.0
                             nullable: true
@@ -828,7 +830,7 @@ spec:
                             x-kubernetes-preserve-unknown-fields: true
                           width:
                             description: The width of the mark's box in pixels. Every mode has a default.
-                            format: uint32
+                            format: int64
                             maximum: 4000.0
                             minimum: 1.0
                             nullable: true
@@ -895,7 +897,7 @@ spec:
                             type: array
                           height:
                             description: "The height in pixels of a row drawn by `custom`. Default: 80."
-                            format: uint32
+                            format: int64
                             maximum: 1000.0
                             minimum: 1.0
                             nullable: true
@@ -911,13 +913,13 @@ spec:
                           topK:
                             default: 3
                             description: How many rows are listed.
-                            format: uint32
+                            format: int64
                             maximum: 100.0
                             minimum: 1.0
                             type: integer
                           width:
                             description: "The width in pixels of a row drawn by `custom`. Default: 200."
-                            format: uint32
+                            format: int64
                             maximum: 1000.0
                             minimum: 1.0
                             nullable: true
@@ -1064,13 +1066,13 @@ spec:
                   workers:
                     default: 0
                     description: The workers that are registered.
-                    format: uint32
+                    format: int64
                     minimum: 0.0
                     type: integer
                 type: object
               levels:
                 description: The served build's zoom levels.
-                format: uint8
+                format: int64
                 maximum: 255.0
                 minimum: 0.0
                 nullable: true
@@ -1143,7 +1145,7 @@ spec:
                     type: string
                   levels:
                     description: Its zoom levels.
-                    format: uint8
+                    format: int64
                     maximum: 255.0
                     minimum: 0.0
                     nullable: true
@@ -1160,18 +1162,18 @@ spec:
                         pods:
                           default: 0
                           description: The pods that share the phase.
-                          format: uint32
+                          format: int64
                           minimum: 0.0
                           type: integer
                         podsDone:
                           default: 0
                           description: The pods that have done their share.
-                          format: uint32
+                          format: int64
                           minimum: 0.0
                           type: integer
                         seconds:
                           description: How long the phase took, once it is done.
-                          format: uint64
+                          format: int64
                           minimum: 0.0
                           nullable: true
                           type: integer
@@ -1187,7 +1189,7 @@ spec:
                     type: string
                   rows:
                     description: The rows that it placed.
-                    format: uint64
+                    format: int64
                     minimum: 0.0
                     nullable: true
                     type: integer
@@ -1197,7 +1199,7 @@ spec:
                     type: string
                   skipped:
                     additionalProperties:
-                      format: uint64
+                      format: int64
                       minimum: 0.0
                       type: integer
                     description: The rows without a place, by reason.
@@ -1225,7 +1227,7 @@ spec:
                 type: string
               rows:
                 description: The rows that the served build placed.
-                format: uint64
+                format: int64
                 minimum: 0.0
                 nullable: true
                 type: integer
@@ -1281,7 +1283,7 @@ spec:
                     type: string
                   levels:
                     description: Its zoom levels.
-                    format: uint8
+                    format: int64
                     maximum: 255.0
                     minimum: 0.0
                     nullable: true
@@ -1298,18 +1300,18 @@ spec:
                         pods:
                           default: 0
                           description: The pods that share the phase.
-                          format: uint32
+                          format: int64
                           minimum: 0.0
                           type: integer
                         podsDone:
                           default: 0
                           description: The pods that have done their share.
-                          format: uint32
+                          format: int64
                           minimum: 0.0
                           type: integer
                         seconds:
                           description: How long the phase took, once it is done.
-                          format: uint64
+                          format: int64
                           minimum: 0.0
                           nullable: true
                           type: integer
@@ -1325,7 +1327,7 @@ spec:
                     type: string
                   rows:
                     description: The rows that it placed.
-                    format: uint64
+                    format: int64
                     minimum: 0.0
                     nullable: true
                     type: integer
@@ -1335,7 +1337,7 @@ spec:
                     type: string
                   skipped:
                     additionalProperties:
-                      format: uint64
+                      format: int64
                       minimum: 0.0
                       type: integer
                     description: The rows without a place, by reason.

@@ -1,0 +1,21 @@
+use anyhow::Context;
+
+use crate::spec_file::PlotArgs;
+
+#[derive(clap::Args)]
+pub struct DiscardArgs {
+    #[command(flatten)]
+    plot: PlotArgs,
+}
+
+impl DiscardArgs {
+    pub fn run(self) -> anyhow::Result<()> {
+        let (plot, store) = (self.plot.load()?.store_key(), self.plot.open_store()?);
+        let _lock = store.try_lock(&plot)?.with_context(|| format!("{plot} is being built"))?;
+        for build in store.builds(&plot)?.into_iter().filter(|build| !build.published) {
+            store.drop_build(&build.id)?;
+            tracing::info!(build = %build.id, "dropped");
+        }
+        Ok(())
+    }
+}

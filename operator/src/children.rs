@@ -1,0 +1,130 @@
+//! Reads and writes the objects of one plot.
+
+use std::fmt::Debug;
+
+use k8s_openapi::{
+    NamespaceResourceScope,
+    api::core::v1::{Event, Pod},
+    jiff::Timestamp,
+};
+use kube::{
+    Api, Client, Resource, ResourceExt,
+    api::{DeleteParams, ListParams, Patch, PatchParams, Preconditions},
+};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use ssv_crds::{FailureReason, ScalableScatterplot};
+
+use crate::{
+    diagnosis,
+    halt::{Halt, Step},
+    manifests::Manifest,
+    names::{Component, MANAGER},
+    plot::Plot,
+};
+
+pub trait Child: Resource<DynamicType = (), Scope = NamespaceResourceScope> + Clone + Debug + DeserializeOwned {}
+impl<K: Resource<DynamicType = (), Scope = NamespaceResourceScope> + Clone + Debug + DeserializeOwned> Child for K {}
+
+pub struct Children<'a> {
+    pub client: &'a Client,
+    pub plot: &'a Plot,
+}
+
+impl Children<'_> {
+    fn api<K: Child>(&self) -> Api<K> {
+        Api::namespaced(self.client.clone(), &self.plot.names.namespace)
+    }
+
+    /// Halts if the name belongs to something else: a plot must not be a way to change other people's objects.
+    pub async fn get<K: Child>(&self, name: &str) -> Step<Option<K>> {
+        let Some(object) = self.api::<K>().get_opt(name).await? else { return Ok(None) };
+        let (kind, names) = (K::kind(&()), &self.plot.names);
+        if !names.labels().iter().all(|(key, value)| object.labels().get(*key) == Some(value)) && !self.owns(&object) {
+            let message = format!("metadata.name: the {kind} {name} exists and is not this plot's");
+            return Err(Halt::stalled(FailureReason::NameTaken, message));
+        }
+        let has_earlier_plot =
+            object.owner_references().iter().any(|owner| owner.kind == ScalableScatterplot::kind(&()));
+        if has_earlier_plot && !self.owns(&object) {
+            return Err(Halt::Transient(format!("the {kind} {name} of an earlier plot is still being deleted")));
+        }
+        Ok(Some(object))
+    }
+
+    fn owns(&self, object: &impl Child) -> bool {
+        object.owner_references().iter().any(|owner| owner.uid == self.plot.uid)
+    }
+
+    pub async fn apply<K: Child>(&self, manifest: Manifest<K>) -> Step<K> {
+        self.get::<K>(&manifest.name).await?;
+        self.write(manifest).await
+    }
+
+    /// For objects that cannot change once they exist.
+    pub async fn create_if_absent<K: Child>(&self, manifest: Manifest<K>) -> Step<K> {
+        match self.get(&manifest.name).await? {
+            Some(object) => Ok(object),
+            None => self.write(manifest).await,
+        }
+    }
+
+    /// Applies without looking. Call `get` first.
+    pub async fn write<K: Child>(&self, manifest: Manifest<K>) -> Step<K> {
+        Ok(self
+            .api()
+            .patch(&manifest.name, &PatchParams::apply(MANAGER).force(), &Patch::Apply(&manifest.body))
+            .await?)
+    }
+
+    pub async fn merge<K: Child>(&self, object: &K, patch: Value) -> Step {
+        self.api::<K>().patch(&object.name_any(), &PatchParams::default(), &Patch::Merge(patch)).await?;
+        Ok(())
+    }
+
+    pub async fn list<K: Child>(&self, component: Component) -> Step<Vec<K>> {
+        let labels = self.plot.names.labels_of(component);
+        let selector: Vec<String> = labels.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        Ok(self.api().list(&ListParams::default().labels(&selector.join(","))).await?.items)
+    }
+
+    pub async fn delete<K: Child>(&self, object: &K) -> Step {
+        if object.meta().deletion_timestamp.is_some() {
+            return Ok(());
+        }
+        // By default, a Job would leave its pods behind.
+        let params =
+            DeleteParams::background().preconditions(Preconditions { uid: object.uid(), resource_version: None });
+        match self.api::<K>().delete(&object.name_any(), &params).await {
+            Err(kube::Error::Api(status)) if status.is_not_found() || status.is_conflict() => Ok(()),
+            result => Ok(result.map(drop)?),
+        }
+    }
+
+    /// The latest event about an object for one of these reasons. Some causes show nowhere else.
+    pub async fn latest_event(&self, object: &impl Child, reasons: &[&str]) -> Step<Option<String>> {
+        let fields = format!("involvedObject.uid={}", object.uid().unwrap_or_default());
+        let events = self.api::<Event>().list(&ListParams::default().fields(&fields)).await?.into_iter();
+        let events = events.filter(|event| event.reason.as_deref().is_some_and(|reason| reasons.contains(&reason)));
+        Ok(events.max_by_key(|event| event.last_timestamp.clone()).and_then(|event| event.message))
+    }
+
+    /// Stalls if one of these pods cannot run.
+    pub async fn check_pods(&self, component: Component, pods: &[Pod]) -> Step {
+        let now = Timestamp::now();
+        if let Some(failure) = pods.iter().find_map(|pod| diagnosis::of_pod(component, pod, now)) {
+            return Err(Halt::Stalled(failure));
+        }
+        let Some(pod) = pods.iter().find(|pod| diagnosis::is_slow_to_start(pod, now)) else { return Ok(()) };
+        let warning = self.latest_event(pod, &["FailedMount"]).await?;
+        warning.and_then(|warning| diagnosis::of_mount(&warning)).map_or(Ok(()), |failure| Err(Halt::Stalled(failure)))
+    }
+
+    /// Stalls if a workload that lacks pods was not allowed to create them.
+    pub async fn check_creation(&self, component: Component, workload: &impl Child) -> Step {
+        let warning = self.latest_event(workload, &["FailedCreate"]).await?;
+        warning
+            .and_then(|warning| diagnosis::of_refusal(component, &warning))
+            .map_or(Ok(()), |failure| Err(Halt::Stalled(failure)))
+    }
+}

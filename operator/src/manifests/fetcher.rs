@@ -1,0 +1,60 @@
+//! The pods that serve a plot, and their Service.
+
+use k8s_openapi::api::{
+    apps::v1::Deployment,
+    core::v1::{ConfigMap, Service},
+};
+use serde_json::json;
+
+use super::{
+    Manifest, Manifests,
+    pod::{CREDENTIALS_VERSION_ANNOTATION, spec_path},
+};
+use crate::{
+    credentials::{Credentials, Role},
+    names::Component,
+};
+
+/// A change to a running pod makes the kubelet refresh its ConfigMap at once, rather than within a minute or two.
+pub const SPEC_VERSION_ANNOTATION: &str = "scatterplot.dev/spec";
+const PORT: u16 = 8080;
+
+impl Manifests<'_> {
+    pub fn fetcher_spec(&self) -> Manifest<ConfigMap> {
+        self.spec_file(self.plot.names.of(Component::Fetcher), Component::Fetcher)
+    }
+
+    pub fn fetcher_service(&self) -> Manifest<Service> {
+        let spec = json!({
+            "selector": self.plot.names.labels_of(Component::Fetcher),
+            "ports": [{"name": "http", "port": 80, "targetPort": "http"}],
+        });
+        self.object(self.plot.names.of(Component::Fetcher), Component::Fetcher, json!({"spec": spec}))
+    }
+
+    pub fn fetcher(&self, credentials: Option<&Credentials>) -> Manifest<Deployment> {
+        let (name, fetcher) = (self.plot.names.of(Component::Fetcher), &self.plot.spec.fetcher);
+        let args = ["fetcher", &spec_path(), "--listen", &format!("0.0.0.0:{PORT}")];
+        let mut pod = self.ssv_pod(Component::Fetcher, &args, &name, Role::Fetcher);
+        if !fetcher.allow_origins.is_empty() {
+            pod.set("SSV_ALLOW_ORIGIN", &fetcher.allow_origins.join(","));
+        }
+        let probe = |path, period| json!({"httpGet": {"path": path, "port": "http"}, "periodSeconds": period, "timeoutSeconds": 5});
+        pod.container["ports"] = json!([{"name": "http", "containerPort": PORT}]);
+        pod.container["readinessProbe"] = probe("/readyz", 2);
+        pod.container["livenessProbe"] = probe("/healthz", 20);
+        // Requests keep coming until every node has heard that the pod is leaving.
+        pod.container["lifecycle"] = json!({"preStop": {"sleep": {"seconds": 5}}});
+        let mut template = self.pod_template(pod);
+        template["metadata"]["annotations"][CREDENTIALS_VERSION_ANNOTATION] =
+            json!(credentials.map(Credentials::version));
+        let spec = json!({
+            "replicas": fetcher.replicas,
+            "revisionHistoryLimit": 1,
+            "selector": {"matchLabels": self.plot.names.labels_of(Component::Fetcher)},
+            "strategy": {"type": "RollingUpdate", "rollingUpdate": {"maxUnavailable": 0, "maxSurge": "25%"}},
+            "template": template,
+        });
+        self.object(name, Component::Fetcher, json!({"spec": spec}))
+    }
+}

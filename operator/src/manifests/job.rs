@@ -1,0 +1,98 @@
+//! The Jobs of a build.
+
+use k8s_openapi::api::{batch::v1::Job, core::v1::ConfigMap};
+use serde_json::json;
+use ssv_crds::{BAD_INPUT_EXIT_CODE, BuildPhase};
+
+use super::{
+    Manifest, Manifests,
+    pod::{PodDraft, spec_path},
+};
+use crate::{
+    credentials::Role,
+    names::{BUILD_LABEL, Component},
+};
+
+/// The command, and the part of its Job's name, that drops a cancelled build.
+pub const DISCARD: &str = "discard";
+const DATA_FOLDER: &str = "/data";
+const REPORT_FILE: &str = "/dev/termination-log";
+/// Kubernetes doubles the pause from 10 seconds on, so a pod gives up after about ten minutes.
+const RETRIES_PER_POD: u32 = 6;
+
+impl Manifests<'_> {
+    /// Each build has its own, so that an edit cannot reach a pod of an earlier one.
+    pub fn build_spec(&self, build: &str) -> Manifest<ConfigMap> {
+        let mut spec = self.spec_file(self.plot.names.of_build(build, "spec"), Component::Job);
+        spec.body["metadata"]["labels"][BUILD_LABEL] = json!(build);
+        spec
+    }
+
+    pub fn phase_job(&self, build: &str, phase: BuildPhase) -> Manifest<Job> {
+        let (data, pods) = (&self.plot.spec.data, self.plot.pods_for(phase));
+        let (spec, count) = (spec_path(), pods.to_string());
+        let args = [
+            "job",
+            phase.name(),
+            &spec,
+            "--build",
+            build,
+            "--count",
+            &count,
+            "--data-dir",
+            DATA_FOLDER,
+            "--report",
+            REPORT_FILE,
+        ];
+        let mut pod = self.build_pod(build, &args);
+        if phase == BuildPhase::Ingest {
+            match (&data.connection_secret_ref, &data.query) {
+                (Some(secret), _) => pod.set_from("SSV_SOURCE_URL", secret),
+                (None, Some(_)) => self.set_database_url(&mut pod, "SSV_SOURCE", Role::Query),
+                (None, None) => {}
+            }
+        }
+        if let Some(volume) = &data.volume {
+            let source = match &volume.claim_name {
+                Some(claim) => json!({"persistentVolumeClaim": {"claimName": claim, "readOnly": true}}),
+                None => json!({"configMap": {"name": volume.config_map_name}}),
+            };
+            pod.mount("files", DATA_FOLDER, source);
+        }
+        self.job(build, phase.name(), pods, pod)
+    }
+
+    pub fn discard_job(&self, build: &str) -> Manifest<Job> {
+        self.job(build, DISCARD, 1, self.build_pod(build, &[DISCARD, &spec_path()]))
+    }
+
+    fn build_pod(&self, build: &str, args: &[&str]) -> PodDraft {
+        let mut pod = self.ssv_pod(Component::Job, args, &self.plot.names.of_build(build, "spec"), Role::Builder);
+        let secrets = &self.plot.spec.build.env_from_secrets;
+        pod.container["envFrom"] = secrets.iter().map(|name| json!({"secretRef": {"name": name}})).collect();
+        pod
+    }
+
+    fn job(&self, build: &str, part: &str, pods: u32, pod: PodDraft) -> Manifest<Job> {
+        let mut template = self.pod_template(pod);
+        template["metadata"]["labels"][BUILD_LABEL] = json!(build);
+        template["spec"]["restartPolicy"] = json!("Never");
+        // Every unit of work may be killed.
+        template["spec"]["terminationGracePeriodSeconds"] = json!(1);
+        let spec = json!({
+            "completionMode": "Indexed",
+            "completions": pods,
+            "parallelism": pods,
+            "backoffLimitPerIndex": RETRIES_PER_POD,
+            "maxFailedIndexes": 0,
+            "podFailurePolicy": {"rules": [
+                {"action": "Ignore", "onPodConditions": [{"type": "DisruptionTarget", "status": "True"}]},
+                {"action": "FailJob", "onExitCodes": {"operator": "In", "values": [BAD_INPUT_EXIT_CODE]}},
+            ]},
+            "template": template,
+        });
+        let mut job = self.object(self.plot.names.of_build(build, part), Component::Job, json!({"spec": spec}));
+        job.body["metadata"]["labels"][BUILD_LABEL] = json!(build);
+        job
+    }
+}

@@ -1,0 +1,239 @@
+//! The SQL that makes the database's pods one Citus cluster. Every statement may run again.
+
+use std::{error::Error, time::Duration};
+
+use rustls::{
+    ClientConfig, RootCertStore,
+    pki_types::{CertificateDer, pem::PemObject},
+};
+use ssv_crds::{FailureReason, Phase};
+use tokio_postgres::{
+    Client, Config, Row,
+    config::SslMode,
+    types::{FromSqlOwned, ToSql},
+};
+use tokio_postgres_rustls::MakeRustlsConnect;
+
+use crate::{
+    credentials::{Credentials, Role},
+    halt::{Halt, Step},
+    manifests::{DATABASE_NAME, DATABASE_PORT},
+    names::{Component, MANAGER, Names},
+};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+
+const PREPARE: &str = "
+    CREATE SCHEMA ssv AUTHORIZATION ssv_builder;
+    GRANT USAGE ON SCHEMA ssv TO ssv_fetcher;
+    ALTER DEFAULT PRIVILEGES FOR ROLE ssv_builder IN SCHEMA ssv GRANT SELECT ON TABLES TO ssv_fetcher;
+    ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT SELECT ON TABLES TO ssv_query;
+    ALTER ROLE ssv_fetcher SET default_transaction_read_only = on;
+    ALTER ROLE ssv_query SET default_transaction_read_only = on;
+    REVOKE TEMPORARY ON DATABASE postgres FROM PUBLIC";
+
+/// A session with the coordinator, as the superuser.
+pub struct Citus<'a> {
+    names: &'a Names,
+    credentials: &'a Credentials,
+    coordinator: Node,
+}
+
+struct Node {
+    client: Client,
+    /// What the plot shows while a statement fails. Pods that have just started fail for a moment.
+    phase: Phase,
+}
+
+/// A row of `pg_dist_node`.
+struct Member {
+    host: String,
+    is_coordinator: bool,
+    takes_shards: bool,
+}
+
+impl<'a> Citus<'a> {
+    pub async fn connect(names: &'a Names, credentials: &'a Credentials, phase: Phase) -> Step<Self> {
+        let coordinator = Node::connect(&names.host(Component::Coordinator, 0), credentials, phase).await?;
+        Ok(Self { names, credentials, coordinator })
+    }
+
+    /// Makes the schema and grants the roles their rights, in one transaction.
+    pub async fn prepare(&self) -> Step {
+        let exists: bool = self.coordinator.value("SELECT to_regnamespace('ssv') IS NOT NULL").await?;
+        if exists { Ok(()) } else { self.coordinator.execute(PREPARE).await }
+    }
+
+    pub async fn has_builds(&self) -> Step<bool> {
+        self.coordinator.value("SELECT to_regclass('ssv.builds') IS NOT NULL").await
+    }
+
+    /// A registered worker that does not know of the cluster.
+    pub async fn emptied_worker(&self) -> Step<Option<String>> {
+        for member in self.members().await?.into_iter().filter(|member| !member.is_coordinator) {
+            if !self.worker(&member.host).await?.has_joined().await? {
+                return Ok(Some(member.host));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Registers workers `0..count`, then drains and removes all others. Halts while shards are moving.
+    pub async fn set_workers(&self, count: u32, count_is_new: bool) -> Step {
+        let wanted: Vec<String> = (0..count).map(|ordinal| self.names.host(Component::Worker, ordinal)).collect();
+        if count > 0 {
+            self.register(&wanted).await?;
+        }
+        let members = self.members().await?;
+        let port = i32::from(DATABASE_PORT);
+        // Those that gain shards go first, so that some node always takes them.
+        for takes_shards in [true, false] {
+            let should_take =
+                |member: &Member| if member.is_coordinator { count == 0 } else { wanted.contains(&member.host) };
+            for member in
+                members.iter().filter(|each| each.takes_shards != takes_shards && should_take(each) == takes_shards)
+            {
+                let sql = "SELECT citus_set_node_property($1, $2, 'shouldhaveshards', $3)";
+                self.coordinator.query(sql, &[&member.host, &port, &takes_shards]).await?;
+            }
+        }
+        let leaving: Vec<_> =
+            members.iter().filter(|each| !each.is_coordinator && !wanted.contains(&each.host)).collect();
+        if !leaving.is_empty() || (count_is_new && count > 0) {
+            self.rebalance().await?;
+        }
+        for member in leaving {
+            self.coordinator.query("SELECT citus_remove_node($1, $2)", &[&member.host, &port]).await?;
+        }
+        Ok(())
+    }
+
+    async fn register(&self, hosts: &[String]) -> Step {
+        self.coordinator.install_citus().await?;
+        let (members, port) = (self.members().await?, i32::from(DATABASE_PORT));
+        let is_member = |host: &str| members.iter().any(|member| member.host == host);
+        let coordinator = self.names.host(Component::Coordinator, 0);
+        if !is_member(&coordinator) {
+            self.coordinator.query("SELECT citus_set_coordinator_host($1, $2)", &[&coordinator, &port]).await?;
+        }
+        for host in hosts {
+            let worker = self.worker(host).await?;
+            let function = match is_member(host) {
+                true if worker.has_joined().await? => continue,
+                true => "citus_activate_node",
+                false => "citus_add_node",
+            };
+            worker.install_citus().await?;
+            self.coordinator.query(&format!("SELECT {function}($1, $2)"), &[host, &port]).await?;
+        }
+        Ok(())
+    }
+
+    /// Moves run in Citus's background job, which outlasts this session. Reads go on meanwhile.
+    async fn rebalance(&self) -> Step {
+        let running = "SELECT EXISTS (SELECT FROM pg_dist_background_job
+                       WHERE job_type = 'rebalance' AND state IN ('scheduled', 'running', 'cancelling', 'failing'))";
+        if !self.coordinator.value::<bool>(running).await? {
+            let moves = "SELECT count(*) FROM get_rebalance_table_shards_plan(rebalance_strategy => 'by_shard_count')";
+            if self.coordinator.value::<i64>(moves).await? == 0 {
+                return Ok(());
+            }
+            let start = "SELECT citus_rebalance_start(rebalance_strategy => 'by_shard_count', shard_transfer_mode => 'block_writes')";
+            self.coordinator.execute(start).await?;
+        }
+        let progress = "SELECT format('Moving shards: %s of %s moves done', count(*) FILTER (WHERE status = 'done'), count(*))
+                            || coalesce('; retrying after ' || max(message) FILTER (WHERE status <> 'done' AND retry_count > 0), '')
+                        FROM pg_dist_background_task
+                        WHERE job_id = (SELECT max(job_id) FROM pg_dist_background_job WHERE job_type = 'rebalance')";
+        Err(Halt::waiting(Phase::Scaling, self.coordinator.value::<String>(progress).await?))
+    }
+
+    async fn members(&self) -> Step<Vec<Member>> {
+        if !self.coordinator.has_citus().await? {
+            return Ok(Vec::new());
+        }
+        let rows =
+            self.coordinator.query("SELECT nodename, groupid = 0, shouldhaveshards FROM pg_dist_node", &[]).await?;
+        let member = |row: &Row| {
+            Ok(Member { host: row.try_get(0)?, is_coordinator: row.try_get(1)?, takes_shards: row.try_get(2)? })
+        };
+        rows.iter().map(member).collect::<Result<_, _>>().map_err(|error| self.coordinator.halt(&error))
+    }
+
+    /// The plot's owner can write to `pg_dist_node`, and must not steer the operator to other hosts with it.
+    async fn worker(&self, host: &str) -> Step<Node> {
+        let ordinal = host.split('.').next().and_then(crate::names::ordinal);
+        if ordinal.is_none_or(|ordinal| host != self.names.host(Component::Worker, ordinal)) {
+            let message = format!("the node {host} is not one of the plot's workers; remove it with citus_remove_node");
+            return Err(Halt::stalled(FailureReason::NameTaken, message));
+        }
+        Node::connect(host, self.credentials, self.coordinator.phase).await
+    }
+}
+
+impl Node {
+    async fn connect(host: &str, credentials: &Credentials, phase: Phase) -> Step<Self> {
+        let failed =
+            |error: &dyn Error| Halt::waiting(phase, format!("Cannot connect to {host} yet: {}", describe(error)));
+        let tls = trusting(credentials.certificate()).map_err(|error| failed(&*error))?;
+        let mut config = Config::new();
+        config.host(host).port(DATABASE_PORT).dbname(DATABASE_NAME).ssl_mode(SslMode::Require);
+        config.user(Role::Superuser.name()).password(credentials.password(Role::Superuser));
+        config
+            .application_name(MANAGER)
+            .options("-c statement_timeout=60s -c lock_timeout=10s -c client_min_messages=error");
+        let attempt =
+            tokio::time::timeout(CONNECT_TIMEOUT, config.connect(tls)).await.map_err(|error| failed(&error))?;
+        let (client, connection) = attempt.map_err(|error| failed(&error))?;
+        tokio::spawn(connection);
+        Ok(Self { client, phase })
+    }
+
+    async fn has_citus(&self) -> Step<bool> {
+        self.value("SELECT EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')").await
+    }
+
+    async fn has_joined(&self) -> Step<bool> {
+        Ok(self.has_citus().await? && self.value("SELECT groupid <> 0 FROM pg_dist_local_group").await?)
+    }
+
+    async fn install_citus(&self) -> Step {
+        if self.has_citus().await? {
+            return Ok(());
+        }
+        if !self.value::<bool>("SELECT current_setting('shared_preload_libraries') = 'citus'").await? {
+            let message = "spec.database.image: the image has no Citus; name one that has, or set workers to 0";
+            return Err(Halt::stalled(FailureReason::InvalidSpec, message));
+        }
+        self.execute("CREATE EXTENSION citus").await
+    }
+
+    async fn execute(&self, sql: &str) -> Step {
+        self.client.batch_execute(sql).await.map_err(|error| self.halt(&error))
+    }
+
+    async fn query(&self, sql: &str, parameters: &[&(dyn ToSql + Sync)]) -> Step<Vec<Row>> {
+        self.client.query(sql, parameters).await.map_err(|error| self.halt(&error))
+    }
+
+    async fn value<T: FromSqlOwned>(&self, sql: &str) -> Step<T> {
+        self.client.query_one(sql, &[]).await.and_then(|row| row.try_get(0)).map_err(|error| self.halt(&error))
+    }
+
+    fn halt(&self, error: &tokio_postgres::Error) -> Halt {
+        Halt::waiting(self.phase, format!("Retrying after {}", describe(error)))
+    }
+}
+
+/// Accepts only servers that hold the plot's own certificate.
+fn trusting(certificate: &[u8]) -> Result<MakeRustlsConnect, Box<dyn Error>> {
+    let mut roots = RootCertStore::empty();
+    roots.add(CertificateDer::from_pem_slice(certificate)?)?;
+    #[allow(deprecated, reason = "kube uses ring too, and the other provider is a large C build")]
+    let builder = ClientConfig::builder();
+    Ok(MakeRustlsConnect::new(builder.with_root_certificates(roots).with_no_client_auth()))
+}
+
+fn describe(error: &dyn Error) -> String {
+    error.source().map_or_else(|| error.to_string(), describe)
+}
