@@ -1,6 +1,6 @@
 import type { Chart } from "./chart";
 import type { Pair } from "./data/types";
-import { footprint } from "./draw/highlight";
+import { footprints } from "./draw/highlight";
 import { pick, type Sighting } from "./draw/layer";
 import { cardContent, placeCard } from "./ui/card";
 import { RowPanel } from "./ui/row-panel";
@@ -52,8 +52,8 @@ export class Inspector {
     card.hidden = !sighting || sighting.placed.mark.id === this.panel?.mark.id;
     if (sighting && chart.navigation) {
       card.replaceChildren(...cardContent(sighting.placed.mark, sighting.level, chart.look));
-      const anchor = footprint(sighting, chart.navigation.camera, chart.plane);
-      placeCard(card, anchor, [canvas.clientWidth, canvas.clientHeight]);
+      const anchors = footprints(sighting, chart.navigation.camera, chart.plane);
+      placeCard(card, anchors, [canvas.clientWidth, canvas.clientHeight]);
     }
     chart.invalidate();
     chart.emit("ssv-hover", { mark: sighting ? chart.describe(sighting) : null });

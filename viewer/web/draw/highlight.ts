@@ -12,14 +12,17 @@ function outlineOf({ placed }: Sighting, camera: Camera, plane: Plane): Pair[] {
   return (placed.mark.boundary ?? []).map(([x, y]) => [camera.x(plane.x.fraction(x)), camera.y(plane.y.fraction(y))]);
 }
 
-/** The box around a mark and its boundary. */
-export function footprint(sighting: Sighting, camera: Camera, plane: Plane): Rect {
-  const { x, y, glyph, scale } = sighting;
-  const [dx, dy] = [(glyph.width * scale) / 2, (glyph.height * scale) / 2];
-  const points: Pair[] = [[x - dx, y - dy], [x + dx, y + dy], ...outlineOf(sighting, camera, plane)];
-  const [left = x, right = x] = extent(points, (point) => point[0]);
-  const [top = y, bottom = y] = extent(points, (point) => point[1]);
+function boxAround(points: Pair[]): Rect {
+  const [left = 0, right = 0] = extent(points, ([x]) => x);
+  const [top = 0, bottom = 0] = extent(points, ([, y]) => y);
   return { x: left, y: top, width: right - left, height: bottom - top };
+}
+
+/** The box around a mark and its boundary, then the box around the mark alone. */
+export function footprints(sighting: Sighting, camera: Camera, plane: Plane): Rect[] {
+  const { x, y, glyph, scale } = sighting;
+  const corners = [-0.5, 0.5].map((side): Pair => [x + side * glyph.width * scale, y + side * glyph.height * scale]);
+  return [boxAround([...corners, ...outlineOf(sighting, camera, plane)]), boxAround(corners)];
 }
 
 /** Draws a mark's boundary, and the mark over it with a halo. */

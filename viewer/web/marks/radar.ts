@@ -4,7 +4,7 @@ import type { Look } from "../look/look";
 import { columnQuantity, levelScale } from "../look/quantity";
 import { fullRadius } from "./circle";
 import { badge } from "./label";
-import { isReadable, roundGlyph, type Style, TURN } from "./style";
+import { type Glyph, isReadable, type Style, TURN } from "./style";
 
 const LEAST_SPOKES = 3;
 const RINGS = [1 / 3, 2 / 3];
@@ -52,8 +52,8 @@ export function radarStyle(look: Look, level: number): Style {
     legend: names.map((name, index) => ({ kind: "note", title: name, text: spokes.titles[index] ?? "" })),
     glyph(mark) {
       const shape = polygon(spokes.lengths(mark));
-      const count = badge(look, mark.count, theme.text, radius + 8, -radius - 6);
-      return roundGlyph(outer, (context, scale) => {
+      const count = badge(look, mark.count, theme.text, radius + 10, 1 - outer);
+      const draw: Glyph["draw"] = (context, scale) => {
         context.fillStyle = theme.surface;
         context.fill(rim);
         context.lineWidth = 1;
@@ -76,7 +76,8 @@ export function radarStyle(look: Look, level: number): Style {
         context.fillStyle = theme.muted;
         context.textAlign = "center";
         for (const { text, x, y } of labels) context.fillText(text, x, y);
-      });
+      };
+      return { width: 2 * outer, height: 2 * outer, round: false, draw };
     },
   };
 }

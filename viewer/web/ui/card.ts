@@ -63,15 +63,21 @@ function rankList(mark: Mark, level: number, look: Look): HTMLElement {
   return element("div", { class: `ranks ${options?.orientation ?? "vertical"}` }, ...pictures);
 }
 
-/** Beside `anchor` if there is room, or else above or below it, and always inside the stage. */
-export function placeCard(card: HTMLElement, anchor: Rect, [stageWidth, stageHeight]: Pair): void {
+/** Beside the first anchor that leaves room, or else above or below the last, and always inside the stage. */
+export function placeCard(card: HTMLElement, anchors: Rect[], [stageWidth, stageHeight]: Pair): void {
   const [width, height] = [card.offsetWidth, card.offsetHeight];
-  const [right, left] = [anchor.x + anchor.width + GAP, anchor.x - GAP - width];
-  const [below, above] = [anchor.y + anchor.height + GAP, anchor.y - GAP - height];
-  let [x, y] = [anchor.x + (anchor.width - width) / 2, anchor.y + (anchor.height - height) / 2];
-  if (right + width <= stageWidth - EDGE) x = right;
-  else if (left >= EDGE) x = left;
-  else y = anchor.y + anchor.height / 2 < stageHeight / 2 ? below : above;
+  let [x, y] = [0, 0];
+  for (const anchor of anchors) {
+    const [middleX, middleY] = [anchor.x + anchor.width / 2, anchor.y + anchor.height / 2];
+    const sides = [anchor.x + anchor.width + GAP, anchor.x - GAP - width];
+    const side = sides.find((left) => left >= EDGE && left + width <= stageWidth - EDGE);
+    if (side !== undefined) {
+      [x, y] = [side, middleY - height / 2];
+      break;
+    }
+    x = middleX - width / 2;
+    y = middleY < stageHeight / 2 ? anchor.y + anchor.height + GAP : anchor.y - GAP - height;
+  }
   x = clamp(x, EDGE, Math.max(EDGE, stageWidth - width - EDGE));
   y = clamp(y, EDGE, Math.max(EDGE, stageHeight - height - EDGE));
   card.style.translate = `${Math.round(x)}px ${Math.round(y)}px`;

@@ -2,6 +2,9 @@ import type { Meta, Pair } from "../data/types";
 import { clamp, type Region } from "./plane";
 
 const LARGEST_MARK_SCALE = 1.5;
+/** Marks swell a little as they drift apart within a level, which keeps the view from looking empty. */
+const SWELL_EXPONENT = 0.3;
+const MOST_SWELL = 1.25;
 const ZOOM_PAST_DEEPEST_LEVEL = 4;
 /** Keeps marks at the extent's edge off the axes. */
 const CLEARANCE = 2;
@@ -60,7 +63,8 @@ export class Viewport {
   }
 
   markScale(zoom: number, level: number): number {
-    return Math.min(this.fullScale, (zoom * this.fit) / this.meta.zoomFactor ** level);
+    const room = (zoom * this.fit) / this.meta.zoomFactor ** level / this.fullScale;
+    return this.fullScale * Math.min(room, room ** SWELL_EXPONENT, MOST_SWELL);
   }
 
   /** The nearest focus that shows no more beyond the extent than the marks on its edge need. */

@@ -1,0 +1,89 @@
+import { readFileSync } from "node:fs";
+import { CONFIG, ROWS, specOf } from "./support/data";
+import { expect, test } from "./support/fixtures";
+
+test("marks keep their spacing in a container of any size", async ({ plot, page }) => {
+  for (const [width, height] of [
+    [320, 560],
+    [1900, 300],
+    [2000, 1300],
+  ] as const) {
+    await page.setViewportSize({ width, height });
+    await expect(plot.canvas).toHaveJSProperty("width", width);
+    for (const zoom of [1, 2.1, 7]) {
+      await plot.setView({ zoom });
+      const boxes = (await plot.marks()).map(({ screen }) => screen);
+      const overlaps = boxes.filter((a) =>
+        boxes.some((b) => a !== b && Math.max(Math.abs(a.x - b.x), Math.abs(a.y - b.y)) < (a.width + b.width) / 2),
+      );
+      expect(boxes.length).toBeGreaterThan(5);
+      expect(overlaps).toEqual([]);
+    }
+  }
+});
+
+test("time, log and flipped axes are labelled and place marks rightly", async ({ show, drawnTexts }) => {
+  const layout = {
+    xAxis: { field: "seen", title: "When" },
+    yAxis: { field: "score", scale: "log", extent: [5000, 1] },
+  };
+  const plot = await show({ layout, config: CONFIG }, ROWS);
+  expect(await drawnTexts()).toEqual(expect.arrayContaining(["When", "score", "2024", "Mar", "10", "1,000"]));
+  await expect(plot.element.locator(".subtitle")).toHaveText("2,999 rows (1 left off the axes)");
+
+  const marks = (await plot.marks()).sort((a, b) => a.y - b.y);
+  const slopes = marks.slice(1).map((mark) => {
+    return (mark.screen.y - (marks[0]?.screen.y ?? 0)) / Math.log(mark.y / (marks[0]?.y ?? 0));
+  });
+  expect(Math.min(...slopes)).toBeGreaterThan(0);
+  expect(Math.max(...slopes)).toBeCloseTo(Math.min(...slopes));
+
+  await plot.setView({ x: Date.UTC(2024, 1, 10, 12), y: 972, zoom: 60 });
+  expect(await drawnTexts()).toEqual(expect.arrayContaining(["12:00", "Feb 10"]));
+});
+
+test("an axis of years has no separators", async ({ show, drawnTexts }) => {
+  const rows = ROWS.map((row, index) => ({ ...row, built: 1950 + (index % 70) }));
+  await show(specOf({}, { layout: { xAxis: { field: "built" }, yAxis: { field: "score" } } }), rows);
+  expect(await drawnTexts()).toEqual(expect.arrayContaining(["1980", "2,000"]));
+});
+
+test("the theme follows the system unless the page chooses", async ({ plot, page, circles }) => {
+  const frame = plot.element.locator(".frame");
+  await expect(frame).toHaveCSS("background-color", "rgb(255, 255, 255)");
+  const { x, y, width } = (await plot.largestMark()).screen;
+  const fill = () => plot.pixels([{ x, y: y - width * 0.4 }]);
+  const onLight = await fill();
+  await page.emulateMedia({ colorScheme: "dark" });
+  await expect(frame).toHaveCSS("background-color", "rgb(15, 19, 26)");
+  await expect.poll(fill).not.toEqual(onLight);
+  await page.goto(`${circles.url}/?theme=light`);
+  await expect(frame).toHaveCSS("background-color", "rgb(255, 255, 255)");
+});
+
+test.describe("on a high-density screen", () => {
+  test.use({ deviceScaleFactor: 2 });
+
+  test("the canvas has every device pixel, and the saved PNG shows the same", async ({ drawnTexts, plot, page }) => {
+    await expect(plot.canvas).toHaveJSProperty("width", 1800);
+    const { x, y, width } = (await plot.largestMark()).screen;
+    const point = { x, y: y - width * 0.4 };
+    await drawnTexts();
+    const download = page.waitForEvent("download");
+    await page.getByRole("button", { name: "Save as PNG" }).click();
+    expect((await download).suggestedFilename()).toBe("plot.png");
+    expect(await drawnTexts()).toEqual(expect.arrayContaining(["plot", "3,000 rows", "Rows"]));
+
+    const bytes = [...readFileSync(await (await download).path())];
+    const saved = await page.evaluate(
+      async ([png, at]) => {
+        const image = await createImageBitmap(new Blob([new Uint8Array(png)]));
+        const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+        context?.drawImage(image, 0, 0);
+        return [image.width, image.height, [...(context?.getImageData(2 * at.x, 2 * at.y, 1, 1).data ?? [])]];
+      },
+      [bytes, point] as const,
+    );
+    expect(saved).toEqual([1800, 1280, ...(await plot.pixels([point]))]);
+  });
+});

@@ -1,0 +1,74 @@
+import { test as base, expect } from "@playwright/test";
+import type { Bounds, Mark } from "../../web/data/types";
+import { ROWS, specOf } from "./data";
+import { Plot } from "./plot";
+import { type CsvRow, Server } from "./server";
+
+interface TestFixtures {
+  /** Starts a server that lasts for the test. */
+  serve(spec: object, rows?: CsvRow[], ...options: string[]): Promise<Server>;
+  /** Serves a spec and opens its page. */
+  show(spec: object, rows?: CsvRow[]): Promise<Plot>;
+  /** The page of the shared server. */
+  plot: Plot;
+  /** Every text that has been drawn on a canvas since the last call. */
+  drawnTexts(): Promise<string[]>;
+}
+
+export const test = base.extend<TestFixtures, { circles: Server }>({
+  circles: [
+    async ({ browserName: _ }, use) => {
+      const server = new Server();
+      await use(await server.start(server.write(specOf(), ROWS), "--allow-origin", "*"));
+      await server.stop();
+    },
+    { scope: "worker" },
+  ],
+
+  page: async ({ page }, use) => {
+    const faults: string[] = [];
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on("console", (message) => /Content.Security.Policy/.test(message.text()) && faults.push(message.text()));
+    await use(page);
+    expect(faults).toEqual([]);
+  },
+
+  serve: async ({ browserName: _ }, use) => {
+    const servers: Server[] = [];
+    await use((spec, rows = ROWS, ...options) => {
+      const server = new Server();
+      servers.push(server);
+      return server.start(server.write(spec, rows), ...options);
+    });
+    await Promise.all(servers.map((server) => server.stop()));
+  },
+
+  show: async ({ page, serve }, use) => use(async (spec, rows) => Plot.open(page, (await serve(spec, rows)).url)),
+
+  plot: async ({ page, circles }, use) => use(await Plot.open(page, circles.url)),
+
+  drawnTexts: async ({ page }, use) => {
+    await page.addInitScript(() => {
+      const texts: string[] = [];
+      const { fillText } = CanvasRenderingContext2D.prototype;
+      CanvasRenderingContext2D.prototype.fillText = function (text, ...rest) {
+        texts.push(text);
+        fillText.call(this, text, ...rest);
+      };
+      Object.assign(window, { texts });
+    });
+    await use(() => page.evaluate("texts.splice(0)"));
+  },
+});
+
+/** What the server says is in a window, asked without the viewer. */
+export async function servedMarks(url: string, level: number, bounds: Partial<Bounds> = {}): Promise<Mark[]> {
+  const query = new URLSearchParams(Object.entries({ level, ...bounds }).map(([name, value]) => [name, `${value}`]));
+  return (await (await fetch(new URL(`/v1/marks?${query}`, url))).json()).marks;
+}
+
+export function ids(marks: Mark[]): string[] {
+  return marks.map(({ id }) => id);
+}
+
+export { expect };

@@ -1,0 +1,109 @@
+import type { Locator, Page } from "@playwright/test";
+import type { Meta } from "../../web/data/types";
+import type { SsvPlot } from "../../web/element";
+import type { VisibleMark } from "../../web/events";
+import type { View, ViewRequest } from "../../web/view/view";
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+/** Drives one `<ssv-plot>` through its public API and the pointer. */
+export class Plot {
+  readonly page: Page;
+  readonly canvas: Locator;
+  readonly card: Locator;
+  readonly legend: Locator;
+  readonly notice: Locator;
+  readonly panel: Locator;
+
+  constructor(readonly element: Locator) {
+    this.page = element.page();
+    this.canvas = element.getByRole("application");
+    this.card = element.getByRole("tooltip");
+    this.legend = element.getByRole("group", { name: "Legend" });
+    this.notice = element.locator(".notice");
+    this.panel = element.getByRole("dialog");
+  }
+
+  static async open(page: Page, url: string): Promise<Plot> {
+    await page.goto(url);
+    const plot = new Plot(page.locator("ssv-plot"));
+    await plot.settled();
+    return plot;
+  }
+
+  settled(): Promise<void> {
+    return this.element.evaluate((plot: SsvPlot) => plot.settled());
+  }
+
+  meta(): Promise<Meta> {
+    return this.element.evaluate((plot: SsvPlot) => plot.getMeta() as Meta);
+  }
+
+  async view(): Promise<View> {
+    await this.settled();
+    return this.element.evaluate((plot: SsvPlot) => plot.getView() as View);
+  }
+
+  setView(request: ViewRequest, animate = false): Promise<void> {
+    return this.element.evaluate((plot: SsvPlot, [to, options]) => plot.setView(to, options), [
+      request,
+      { animate },
+    ] as const);
+  }
+
+  async marks(): Promise<VisibleMark[]> {
+    await this.settled();
+    return this.element.evaluate((plot: SsvPlot) => plot.getMarks());
+  }
+
+  /** The marks that are well clear of the canvas's edges, the largest first. */
+  async innerMarks(): Promise<VisibleMark[]> {
+    const marks = await this.marks();
+    const { width = 0, height = 0 } = (await this.element.boundingBox()) ?? {};
+    const isInner = ({ screen: { x, y } }: VisibleMark) => x > 140 && x < width - 90 && y > 150 && y < height - 110;
+    return marks.filter(isInner).sort((a, b) => b.count - a.count);
+  }
+
+  async largestMark(): Promise<VisibleMark> {
+    const [mark] = await this.innerMarks();
+    if (!mark) throw new Error("No mark is in view.");
+    return mark;
+  }
+
+  async hover({ screen }: VisibleMark): Promise<void> {
+    const { x = 0, y = 0 } = (await this.element.boundingBox()) ?? {};
+    await this.page.mouse.move(x + screen.x, y + screen.y);
+    await this.settled();
+  }
+
+  async click(mark: VisibleMark): Promise<void> {
+    await this.hover(mark);
+    await this.page.mouse.down();
+    await this.page.mouse.up();
+    await this.settled();
+  }
+
+  async drag(from: Point, to: Point): Promise<void> {
+    await this.page.mouse.move(from.x, from.y);
+    await this.page.mouse.down();
+    await this.page.mouse.move(to.x, to.y, { steps: 3 });
+    await this.page.mouse.up();
+  }
+
+  /** The canvas's red, green, blue and alpha at points of the element. */
+  pixels(points: Point[]): Promise<number[][]> {
+    return this.canvas.evaluate((canvas: HTMLCanvasElement, wanted) => {
+      const host = (canvas.getRootNode() as ShadowRoot).host;
+      const top = canvas.getBoundingClientRect().y - host.getBoundingClientRect().y;
+      const context = canvas.getContext("2d") as CanvasRenderingContext2D;
+      const { data, width } = context.getImageData(0, 0, canvas.width, canvas.height);
+      return wanted.map(({ x, y }) => {
+        const start = 4 * (Math.floor((y - top) * devicePixelRatio) * width + Math.floor(x * devicePixelRatio));
+        return [...data.slice(start, start + 4)];
+      });
+    }, points);
+  }
+}

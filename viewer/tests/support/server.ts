@@ -1,0 +1,75 @@
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+
+export type CsvRow = Record<string, string | number>;
+
+function program(): string {
+  const path = process.env.SSV_BIN;
+  if (!path) throw new Error("Set SSV_BIN to the absolute path of the ssv program.");
+  return path;
+}
+
+function csv(rows: CsvRow[]): string {
+  const cell = (value: string | number): string =>
+    /[",\n]/.test(String(value)) ? `"${String(value).replaceAll('"', '""')}"` : String(value);
+  return [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)].map((line) => `${line.map(cell)}\n`).join("");
+}
+
+/** A real `ssv serve`, with its store in a folder of its own. */
+export class Server {
+  url = "";
+  private readonly folder = mkdtempSync(join(tmpdir(), "ssv-viewer-"));
+  private readonly store = ["--store", join(this.folder, "plot.ssv")];
+  private end = async (): Promise<void> => undefined;
+
+  /** Writes a spec, which reads `rows` unless it has a data section. Returns its path. */
+  write(spec: object, rows: CsvRow[] = []): string {
+    const resource = {
+      apiVersion: "scatterplot.dev/v1alpha1",
+      kind: "ScalableScatterplot",
+      metadata: { name: "plot" },
+    };
+    const path = join(this.folder, "plot.yaml");
+    writeFileSync(path, JSON.stringify({ ...resource, spec: { data: { files: ["rows.csv"] }, ...spec } }));
+    writeFileSync(join(this.folder, "rows.csv"), csv(rows));
+    return path;
+  }
+
+  async start(specPath: string, ...options: string[]): Promise<this> {
+    const child = spawn(program(), ["serve", specPath, ...this.store, "--listen", "127.0.0.1:0", ...options]);
+    const closed = once(child, "close");
+    let log = "";
+    child.stderr.on("data", (chunk) => {
+      log += chunk;
+    });
+    this.end = async () => {
+      child.kill("SIGKILL");
+      await closed;
+    };
+    for await (const line of createInterface(child.stdout)) {
+      this.url = line.match(/http:\S+$/)?.[0] ?? "";
+      if (this.url) break;
+    }
+    while (this.url && child.exitCode === null) {
+      if ((await fetch(`${this.url}/readyz`)).ok) return this;
+      await sleep(100);
+    }
+    await closed;
+    throw new Error(`ssv serve ended:\n${log}`);
+  }
+
+  async publish(specPath: string): Promise<void> {
+    await promisify(execFile)(program(), ["build", specPath, ...this.store]);
+  }
+
+  async stop(): Promise<void> {
+    await this.end();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}

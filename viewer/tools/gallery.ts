@@ -1,0 +1,84 @@
+// Photographs the examples into docs/images. Run it through scripts/gallery.
+import { type Browser, chromium, type Page } from "@playwright/test";
+import { launchOptions } from "../tests/support/browser";
+import { Plot } from "../tests/support/plot";
+import { Server } from "../tests/support/server";
+import { linkedExample, startSite } from "../tests/support/site";
+import type { ViewRequest } from "../web/view/view";
+
+const WINDOW = { width: 1280, height: 760 };
+
+/** Where each example's second picture is taken. */
+const CLOSE_UPS: Record<string, ViewRequest> = {
+  flights: { x: 700, y: 230, level: 2 },
+  "flights-dots": { x: Date.UTC(2001, 1, 24, 12), y: 150, level: 2 },
+  "comments-circles": { x: Date.UTC(2014, 6, 1), y: 500, level: 2 },
+  "comments-text": { x: Date.UTC(2014, 6, 1), y: 200, level: 3 },
+  "taxi-heatmap": { x: 1300, y: 22, level: 1 },
+  "taxi-contour": { x: 1300, y: 22, level: 1 },
+  "players-cards": { x: 60, y: 55, level: 1 },
+  "players-radar": { x: 60, y: 55, level: 1 },
+  "liquor-pies": { x: 14, y: 40, level: 1 },
+};
+
+async function photograph(page: Page, name: string): Promise<void> {
+  const states = await page.locator("ssv-plot").evaluateAll((plots) => plots.map((plot) => plot.getAttribute("state")));
+  if (states.some((state) => state !== "ready")) throw new Error(`${name} is ${states}`);
+  await page.screenshot({ path: `../docs/images/${name}.png` });
+  console.log(`docs/images/${name}.png`);
+}
+
+async function hoverNear(plot: Plot, x: number, y: number): Promise<void> {
+  const distance = ({ screen }: { screen: { x: number; y: number } }) => Math.hypot(screen.x - x, screen.y - y);
+  const [mark] = (await plot.marks()).filter(({ count }) => count >= 3).sort((a, b) => distance(a) - distance(b));
+  if (!mark) throw new Error("No cluster is in view.");
+  await plot.hover(mark);
+}
+
+async function photographExample(browser: Browser, name: string, url: string, closeUp: ViewRequest): Promise<void> {
+  const plot = await Plot.open(await browser.newPage({ viewport: WINDOW }), url);
+  await photograph(plot.page, name);
+  await plot.page.emulateMedia({ colorScheme: "dark" });
+  await plot.setView(closeUp);
+  await hoverNear(plot, 560, 400);
+  await photograph(plot.page, `${name}-zoomed`);
+  await plot.page.close();
+}
+
+async function photographHero(browser: Browser, url: string): Promise<void> {
+  const plot = await Plot.open(
+    await browser.newPage({ viewport: WINDOW, deviceScaleFactor: 2, colorScheme: "dark" }),
+    url,
+  );
+  await hoverNear(plot, 800, 330);
+  await photograph(plot.page, "hero");
+  await plot.page.close();
+}
+
+async function photographLinked(browser: Browser, files: Record<string, string>): Promise<void> {
+  const site = await startSite(files);
+  try {
+    const page = await browser.newPage({ viewport: { width: 1600, height: 565 } });
+    await page.goto(site.url);
+    for (const element of await page.locator("ssv-plot").all()) await new Plot(element).settled();
+    await photograph(page, "embedding");
+  } finally {
+    site.stop();
+  }
+}
+
+const browser = await chromium.launch(launchOptions());
+const servers: Server[] = [];
+try {
+  for (const [name, closeUp] of Object.entries(CLOSE_UPS)) {
+    const server = new Server();
+    servers.push(server);
+    await server.start(`../examples/${name}.yaml`, "--allow-origin", "*");
+    await photographExample(browser, name, server.url, closeUp);
+  }
+  const [flights = "", dots = ""] = servers.map(({ url }) => url);
+  await photographHero(browser, flights);
+  await photographLinked(browser, linkedExample(flights, dots));
+} finally {
+  await Promise.all([browser.close(), ...servers.map((server) => server.stop())]);
+}
