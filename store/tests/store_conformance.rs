@@ -183,6 +183,7 @@ fn partitions_spread_evenly_and_need_no_coordinator() {
     let citus = Citus::start(&[]);
     let (store, build) = open(&Home { location: citus.url(), name: "plot".into() });
     let nodes: Vec<u32> = (0..6).collect();
+    store.put_blocks(&build, 0, &blocks(0)).unwrap();
     citus.coordinator.stop();
     nodes.iter().for_each(|node| store.put_blocks(&build, *node, &blocks(*node)).unwrap());
     assert_eq!(store.find_blocks(&build, &nodes, 0, Rect { min: [0.0; 2], max: [2.0 * FAR; 2] }).unwrap().len(), 60);

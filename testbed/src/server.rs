@@ -48,6 +48,7 @@ impl Server {
             panic!("the server ended with {status:?}: {line}");
         };
         let config = Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0);
+        let config = config.max_idle_connections(100).max_idle_connections_per_host(100);
         Self { url: url.into(), process, agent: config.timeout_global(Some(Duration::from_secs(120))).build().into() }
     }
 

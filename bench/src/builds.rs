@@ -1,0 +1,130 @@
+//! From Parquet files to an embedded store.
+
+use std::{
+    fs::File,
+    io::{BufWriter, Write},
+    process::Command,
+};
+
+use serde_json::{Value, json};
+
+use crate::{
+    run::{Bench, Built, MILLION, measure},
+    serving,
+    syn::{self, Shape},
+    table,
+};
+
+const ROWS: u64 = 10 * MILLION;
+
+fn report(name: &str, built: &Built, comparison: String) {
+    let (run, disk) = (&built.run, built.store_megabytes());
+    println!("| {name} | {:.1} s | {:.0} MB | {disk:.0} MB | {comparison} |", run.seconds, run.peak_megabytes);
+}
+
+fn with_details(mut spec: Value, measured: &str, listed: &[&str]) -> Value {
+    spec["marks"]["cluster"]["aggregate"] = json!({"measures": [{"field": measured, "function": "avg"}]});
+    spec["marks"]["hover"] = json!({"rankList": {"topK": 3, "fields": listed}, "boundary": "convexHull"});
+    spec
+}
+
+pub fn peers(bench: &Bench) {
+    table("SYN 10M", &["Build", "Time", "Peak memory", "Store", "Comparison"]);
+    let (peer_seconds, peer_megabytes) = supercluster(bench);
+    println!("| supercluster's `load` | {peer_seconds:.1} s | {peer_megabytes:.0} MB | | |");
+    let against_peer = |built: &Built| format!("{:.1} times as fast as supercluster", peer_seconds / built.run.seconds);
+
+    let mut spec = bench.spec(Shape::Plain, ROWS);
+    let plain = bench.typical(|| bench.build(&spec, &[]));
+    report("counts only", &plain, against_peer(&plain));
+    let detailed = bench.typical(|| bench.build(&with_details(spec.clone(), "z", &["id"]), &[]));
+    report("a measure, top 3 and hulls", &detailed, against_peer(&detailed));
+    let alone = bench.typical(|| bench.build_on_one_core(&spec));
+    report(
+        "counts only, one core",
+        &alone,
+        format!("all cores are {:.2} times as fast", alone.run.seconds / plain.run.seconds),
+    );
+    spec["config"]["levels"] = json!(20);
+    let deep = bench.build(&spec, &[]);
+    report(
+        "counts only, twenty levels",
+        &deep,
+        format!("{:.2} times the disk", deep.store_megabytes() / plain.store_megabytes()),
+    );
+}
+
+/// The seconds in `load`, and the megabytes of its process.
+fn supercluster(bench: &Bench) -> (f64, f64) {
+    let path = bench.cache.join("positions");
+    let mut file = BufWriter::new(File::create(&path).unwrap());
+    for [x, y, _] in syn::all(Shape::Plain, ROWS / bench.shrink) {
+        file.write_all([x, y].map(f64::to_ne_bytes).as_flattened()).unwrap();
+    }
+    file.flush().unwrap();
+    let run = measure(
+        Command::new("node").arg("--max-old-space-size=12000").arg(bench.cache.join("supercluster.mjs")).arg(path),
+    );
+    (run.stdout.trim().parse().unwrap(), run.peak_megabytes)
+}
+
+pub fn shapes(bench: &Bench) {
+    table("Other shapes", &["Rows", "Time", "Peak memory", "Store", "Against plain SYN"]);
+    let mut along_x = bench.spec(Shape::Plain, ROWS);
+    let plain = bench.build(&along_x, &[]);
+    report("SYN 10M", &plain, String::new());
+    along_x["layout"]["importance"]["field"] = json!("x");
+    let hard = [
+        ("importance equal to x", along_x),
+        ("sorted by x", bench.spec(Shape::SortedByX, ROWS)),
+        ("90% on five positions", bench.spec(Shape::Stacked, ROWS)),
+        ("all on one line", bench.spec(Shape::OnOneLine, ROWS)),
+    ];
+    for (name, spec) in hard {
+        let built = bench.build(&spec, &[]);
+        report(name, &built, format!("{:.2} times the time", built.run.seconds / plain.run.seconds));
+    }
+    let wide = with_details(bench.spec(Shape::Wide, 2 * MILLION), "z", &["text"]);
+    report("2M rows with 1 kB of text, top 3 and hulls", &bench.build(&wide, &[]), String::new());
+
+    let mut flights = with_details(bench.spec(Shape::Plain, ROWS), "delay", &["date", "origin", "destination"]);
+    flights["data"]["files"] = json!([bench.cache.join("node_modules/vega-datasets/data/flights-3m.parquet")]);
+    flights["layout"] =
+        json!({"xAxis": {"field": "distance"}, "yAxis": {"field": "delay"}, "importance": {"field": "date"}});
+    report("3M real flights, a measure, top 3 and hulls", &bench.build(&flights, &[]), String::new());
+}
+
+/// Returns rows and seconds.
+pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
+    table("Scale", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
+    let (mut times, base) = (Vec::new(), bench.typical(|| bench.build(&bench.spec(Shape::Plain, ROWS), &[])));
+    let mut compare = |rows: u64, built: &Built| {
+        report(
+            &format!("{}M", rows / MILLION),
+            built,
+            format!("{:.1} times the time", built.run.seconds / base.run.seconds),
+        );
+        times.push((rows / bench.shrink, built.run.seconds));
+    };
+    compare(MILLION, &bench.build(&bench.spec(Shape::Plain, MILLION), &[]));
+    compare(ROWS, &base);
+    let spec = bench.spec(Shape::Plain, 100 * MILLION);
+    let large = bench.build(&spec, &[]);
+    compare(100 * MILLION, &large);
+    if with_billion {
+        compare(1000 * MILLION, &bench.build(&bench.spec(Shape::Plain, 1000 * MILLION), &[]));
+    }
+    serial_shares(&large, &bench.build_on_one_core(&spec));
+    serving::measure("the embedded store", &large.project, &[]);
+    times
+}
+
+/// By Amdahl's law, from the times on one core and on all.
+fn serial_shares(on_all: &Built, on_one: &Built) {
+    table("Phases at 100M rows", &["Phase", "One core", "All cores", "Serial share"]);
+    let cores = std::thread::available_parallelism().unwrap().get() as f64;
+    for ((name, all), (_, one)) in on_all.phases().into_iter().zip(on_one.phases()) {
+        let share = (cores * all / one - 1.0) / (cores - 1.0);
+        println!("| {name} | {one:.2} s | {all:.2} s | {:.0}% |", 100.0 * share.clamp(0.0, 1.0));
+    }
+}

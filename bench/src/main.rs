@@ -1,0 +1,78 @@
+//! Measures the `ssv` program from outside, and prints the tables of docs/performance.md. Run by `scripts/bench`.
+//!
+//! - `syn` generates the data, `run` times a build, and `chart` draws time against rows.
+//! - `builds`, `databases` and `serving` are the benchmarks.
+
+mod builds;
+mod chart;
+mod databases;
+mod run;
+mod serving;
+mod syn;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// SYN 10M against supercluster, one core and twenty levels
+    Peers,
+    /// Hard shapes, wide rows and the real flights
+    Shapes,
+    /// From a PostgreSQL table into a PostgreSQL store
+    Postgres,
+    /// 1M to 100M rows, and serving the largest
+    Scale,
+    /// The largest on Citus
+    Citus,
+    /// Add a billion rows to the scale part; needs 60 GB of disk
+    Billion,
+}
+
+#[derive(Parser)]
+struct Arguments {
+    /// The release build of ssv
+    #[arg(long)]
+    program: PathBuf,
+    /// Holds the peers' packages, and keeps the generated data between runs
+    #[arg(long)]
+    cache: PathBuf,
+    /// Where the chart goes
+    #[arg(long)]
+    chart: PathBuf,
+    /// Divide all row counts by this, to try the benchmark itself
+    #[arg(long, default_value_t = 1)]
+    shrink: u64,
+    /// Default: all but billion
+    parts: Vec<Part>,
+}
+
+fn main() {
+    let Arguments { program, cache, chart, shrink, mut parts } = Arguments::parse();
+    if parts.iter().all(|part| *part == Part::Billion) {
+        parts.extend([Part::Peers, Part::Shapes, Part::Postgres, Part::Scale, Part::Citus]);
+    }
+    let bench = run::Bench { program, cache, shrink };
+    let wants = |part| parts.contains(&part);
+    if wants(Part::Peers) {
+        builds::peers(&bench);
+    }
+    if wants(Part::Shapes) {
+        builds::shapes(&bench);
+    }
+    if wants(Part::Postgres) {
+        databases::table_to_store(&bench);
+    }
+    if wants(Part::Citus) {
+        databases::citus(&bench);
+    }
+    if wants(Part::Scale) {
+        chart::draw(&chart, &builds::scale(&bench, wants(Part::Billion)));
+    }
+}
+
+/// Starts a Markdown table.
+fn table(title: &str, columns: &[&str]) {
+    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}

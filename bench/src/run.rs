@@ -1,0 +1,96 @@
+//! Times one build.
+
+use std::{
+    io::Read,
+    path::PathBuf,
+    process::{Command, Stdio},
+    time::Instant,
+};
+
+use serde_json::{Value, json};
+use ssv_testbed::Project;
+use wait4::Wait4;
+
+use crate::syn::{self, Shape};
+
+pub const MILLION: u64 = 1_000_000;
+
+pub struct Bench {
+    pub program: PathBuf,
+    pub cache: PathBuf,
+    pub shrink: u64,
+}
+
+pub struct Measured {
+    pub seconds: f64,
+    pub peak_megabytes: f64,
+    pub stdout: String,
+}
+
+pub struct Built {
+    pub project: Project,
+    pub run: Measured,
+}
+
+impl Built {
+    pub fn store_megabytes(&self) -> f64 {
+        self.project.path("plot.ssv").metadata().unwrap().len() as f64 / 1e6
+    }
+
+    /// The name and seconds of each phase, from the build's summary.
+    pub fn phases(&self) -> Vec<(String, f64)> {
+        let phase = |line: &str| {
+            let (name, seconds) = line.strip_suffix(" s")?.trim().split_once(' ')?;
+            Some((name.to_owned(), seconds.trim().parse().ok()?))
+        };
+        self.run.stdout.lines().filter_map(phase).collect()
+    }
+}
+
+impl Bench {
+    /// Ten levels, an 80 px box and counts only.
+    pub fn spec(&self, shape: Shape, rows: u64) -> Value {
+        let files = syn::parquet(&self.cache, shape, rows / self.shrink).join("*.parquet");
+        json!({
+            "data": {"files": [files]},
+            "layout": {"xAxis": {"field": "x"}, "yAxis": {"field": "y"}, "importance": {"field": "z"}},
+            "marks": {"cluster": {"config": {"width": 80, "height": 80}}},
+            "config": {"levels": 10},
+        })
+    }
+
+    pub fn build(&self, spec: &Value, options: &[&str]) -> Built {
+        self.build_on(&[], spec, options)
+    }
+
+    pub fn build_on_one_core(&self, spec: &Value) -> Built {
+        self.build_on(&["taskset", "--cpu-list", "0"], spec, &[])
+    }
+
+    /// The run in the middle, of three.
+    pub fn typical(&self, build: impl Fn() -> Built) -> Built {
+        let mut runs = vec![build(), build(), build()];
+        runs.sort_by(|a, b| a.run.seconds.total_cmp(&b.run.seconds));
+        runs.swap_remove(1)
+    }
+
+    fn build_on(&self, launcher: &[&str], spec: &Value, options: &[&str]) -> Built {
+        let project = Project::new(&self.program);
+        let mut command = Command::new("env");
+        command.args(launcher).arg(&self.program).arg("build").arg(project.write_spec("syn", spec).path("plot.yaml"));
+        Built { run: measure(command.args(options)), project }
+    }
+}
+
+pub fn measure(command: &mut Command) -> Measured {
+    // What an earlier run left for the disk is not this one's cost.
+    Command::new("sync").status().unwrap();
+    let (start, mut stdout, mut stderr) = (Instant::now(), String::new(), String::new());
+    #[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_to_string(&mut stdout).unwrap();
+    child.stderr.take().unwrap().read_to_string(&mut stderr).unwrap();
+    let ended = child.wait4().unwrap();
+    assert!(ended.status.success(), "{command:?}: {stderr}");
+    Measured { seconds: start.elapsed().as_secs_f64(), peak_megabytes: ended.rusage.maxrss as f64 / 1e6, stdout }
+}
