@@ -61,7 +61,7 @@ test("the element's API sets and reports the view, and fires events", async ({ v
 });
 
 test("a plot can be set up while hidden, moved, and pointed elsewhere", async ({ visit, page, circles, serve }) => {
-  const other = await serve(specOf(), ROWS.slice(0, 500), "--allow-origin", "*");
+  const other = await serve(specOf({ mode: "custom", custom: "() => {}" }), ROWS.slice(0, 500), "--allow-origin", "*");
   await visit(pageWith(circles.url, `<ssv-plot hidden src="${circles.url}"></ssv-plot><main></main>`));
   const plot = new Plot(page.locator("ssv-plot"));
   await plot.setView({ x: 25, level: 2 });
@@ -73,6 +73,7 @@ test("a plot can be set up while hidden, moved, and pointed elsewhere", async ({
   await plot.element.evaluate((element, url) => element.setAttribute("src", url), other.url);
   expect((await plot.view()).zoom).toBe(1);
   expect((await plot.meta()).rows).toBe(500);
+  await expect(plot.element).toHaveAttribute("state", "ready");
 });
 
 test("a fetcher that does not allow the page's origin is explained", async ({ visit, page, serve }) => {

@@ -1,16 +1,18 @@
 // Photographs the examples into docs/images. Run it through scripts/gallery.
 import { type Browser, chromium, type Page } from "@playwright/test";
+import { least } from "d3-array";
 import { launchOptions } from "../tests/support/browser";
 import { Plot } from "../tests/support/plot";
 import { Server } from "../tests/support/server";
 import { linkedExample, startSite } from "../tests/support/site";
+import type { VisibleMark } from "../web/events";
 import type { ViewRequest } from "../web/view/view";
 
 const WINDOW = { width: 1280, height: 760 };
 
 /** Where each example's second picture is taken. */
 const CLOSE_UPS: Record<string, ViewRequest> = {
-  flights: { x: 700, y: 230, level: 2 },
+  flights: { x: 700, y: 50, level: 2 },
   "flights-dots": { x: Date.UTC(2001, 1, 24, 12), y: 150, level: 2 },
   "comments-circles": { x: Date.UTC(2014, 6, 1), y: 500, level: 2 },
   "comments-text": { x: Date.UTC(2014, 6, 1), y: 200, level: 3 },
@@ -28,9 +30,23 @@ async function photograph(page: Page, name: string): Promise<void> {
   console.log(`docs/images/${name}.png`);
 }
 
+function surrounds({ boundary = [] }: VisibleMark, { x, y }: VisibleMark): boolean {
+  const spans = (axis: 0 | 1, value: number): boolean =>
+    boundary.some((point) => point[axis] <= value) && boundary.some((point) => point[axis] >= value);
+  return spans(0, x) && spans(1, y);
+}
+
+/** Prefers a cluster whose boundary covers no other mark. */
 async function hoverNear(plot: Plot, x: number, y: number): Promise<void> {
-  const distance = ({ screen }: { screen: { x: number; y: number } }) => Math.hypot(screen.x - x, screen.y - y);
-  const [mark] = (await plot.marks()).filter(({ count }) => count >= 3).sort((a, b) => distance(a) - distance(b));
+  const marks = await plot.marks();
+  const cost = (mark: VisibleMark): number => {
+    const covered = marks.filter((other) => other !== mark && surrounds(mark, other));
+    return Math.hypot(mark.screen.x - x, mark.screen.y - y) + 150 * covered.length;
+  };
+  const mark = least(
+    marks.filter(({ count }) => count >= 3),
+    cost,
+  );
   if (!mark) throw new Error("No cluster is in view.");
   await plot.hover(mark);
 }
@@ -50,7 +66,7 @@ async function photographHero(browser: Browser, url: string): Promise<void> {
     await browser.newPage({ viewport: WINDOW, deviceScaleFactor: 2, colorScheme: "dark" }),
     url,
   );
-  await hoverNear(plot, 800, 330);
+  await hoverNear(plot, 840, 230);
   await photograph(plot.page, "hero");
   await plot.page.close();
 }

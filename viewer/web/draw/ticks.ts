@@ -45,7 +45,8 @@ function timeTicks(low: number, high: number, count: number): Ticks {
   const first = new Date(values[0] ?? low);
   let context: string | undefined;
   if (high - low < 60_000 * count) context = utcFormat("%b %-d, %Y, %H:%M UTC")(first);
-  else if (shows((date) => Number(date) % DAY_MS !== 0)) context = utcFormat("%b %-d, %Y, UTC")(first);
+  else if (!shows((date) => Number(date) % DAY_MS === 0)) context = utcFormat("%b %-d, %Y, UTC")(first);
+  else if (shows((date) => Number(date) % DAY_MS !== 0)) context = utcFormat("%Y, UTC")(first);
   else if (!shows((date) => timePattern(date) === "%Y")) context = utcFormat("%Y")(first);
   return { values, context, format: (time) => utcFormat(timePattern(new Date(time)))(new Date(time)) };
 }

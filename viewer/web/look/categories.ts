@@ -8,8 +8,9 @@ export interface Category {
   color: string;
 }
 
-function identify(key: Value[]): string {
-  return JSON.stringify(key.map((value) => (value === null ? null : String(value))));
+/** Runs for every group of every mark, so the usual single dimension takes a short cut. */
+function identify(key: Value[]): Value | undefined {
+  return key.length === 1 ? key[0] : JSON.stringify(key.map((value) => (value === null ? null : String(value))));
 }
 
 /** Gives each combination of dimension values a colour, the same on every mark and level. */
@@ -17,7 +18,7 @@ export class Categories {
   readonly title: string;
   /** In the legend's order. */
   readonly all: Category[] = [];
-  private readonly byKey = new Map<string, Category>();
+  private readonly byKey = new Map<Value | undefined, Category>();
   private readonly other: Category;
 
   constructor(dimensions: Dimension[], groups: Group[], columns: Columns, theme: Theme) {

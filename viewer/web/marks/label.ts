@@ -18,7 +18,8 @@ export function centeredNumber(look: Look, text: string, radius: number, color: 
   const size = Math.floor(Math.min(6 + radius * 0.36, radius * 1.3, (radius * 1.66) / widthInEms(text)));
   const font = look.font(size, 600);
   return (context, scale) => {
-    if (!look.showsCount || !isReadable(size, scale)) return;
+    // By the room rather than the font, so that of two marks the larger never goes without.
+    if (!look.showsCount || !isReadable(radius * 0.6, scale)) return;
     context.font = font;
     context.fillStyle = color;
     context.textAlign = "center";

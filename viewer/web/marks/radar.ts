@@ -2,14 +2,13 @@ import { max } from "d3-array";
 import type { Mark, Pair } from "../data/types";
 import type { Look } from "../look/look";
 import { columnQuantity, levelScale } from "../look/quantity";
+import { clamp, lerp } from "../view/plane";
 import { fullRadius } from "./circle";
 import { badge } from "./label";
 import { type Glyph, isReadable, type Style, TURN } from "./style";
 
 const LEAST_SPOKES = 3;
 const RINGS = [1 / 3, 2 / 3];
-const LABEL_SIZE = 8.5;
-const LABEL_ROOM = 19;
 
 interface Spokes {
   titles: string[];
@@ -22,8 +21,10 @@ export function radarStyle(look: Look, level: number): Style {
   const { theme, accent } = look;
   const spokes = chooseSpokes(look, level);
   const outer = fullRadius(look);
-  const hasLabels = outer > 2 * LABEL_ROOM;
-  const radius = hasLabels ? outer - LABEL_ROOM : outer;
+  const labelSize = clamp(outer * 0.15, 8.5, 12);
+  const labelRoom = labelSize * 2.3;
+  const hasLabels = outer > 2 * labelRoom;
+  const radius = hasLabels ? outer - labelRoom : outer;
   const tip = (index: number, length: number): Pair => {
     const angle = (TURN * index) / spokes.names.length;
     return [Math.sin(angle) * length, -Math.cos(angle) * length];
@@ -45,14 +46,14 @@ export function radarStyle(look: Look, level: number): Style {
   const names = abbreviate(spokes.names);
   const labels = names.map((text, index) => {
     const [x, y] = tip(index, 1);
-    return { text, x: x * (radius + 11) + Math.sign(Math.round(x * 2)), y: y * (radius + 7) + LABEL_SIZE * 0.36 };
+    return { text, x: x * (radius + labelSize * 1.4), y: y * (radius + labelSize * 0.85) + labelSize * 0.36 };
   });
 
   return {
     legend: names.map((name, index) => ({ kind: "note", title: name, text: spokes.titles[index] ?? "" })),
     glyph(mark) {
       const shape = polygon(spokes.lengths(mark));
-      const count = badge(look, mark.count, theme.text, radius + 10, 1 - outer);
+      const count = badge(look, mark.count, theme.border, Math.min(outer, radius + 10), 1 - outer);
       const draw: Glyph["draw"] = (context, scale) => {
         context.fillStyle = theme.surface;
         context.fill(rim);
@@ -71,8 +72,8 @@ export function radarStyle(look: Look, level: number): Style {
         context.stroke(shape);
         count(context, scale);
 
-        if (!hasLabels || !isReadable(LABEL_SIZE, scale)) return;
-        context.font = look.font(LABEL_SIZE, 500);
+        if (!hasLabels || !isReadable(labelSize, scale)) return;
+        context.font = look.font(labelSize, 500);
         context.fillStyle = theme.muted;
         context.textAlign = "center";
         for (const { text, x, y } of labels) context.fillText(text, x, y);
@@ -99,6 +100,9 @@ function chooseSpokes(look: Look, level: number): Spokes {
   }
   const ownNumbers = look.columns.all.filter((column) => column.isNumber || column.isTime).map(columnQuantity);
   const quantities = measures.length >= LEAST_SPOKES ? measures : [...measures, look.count, ...ownNumbers.slice(0, 6)];
+  // Only a written extent makes the centre mean something. Otherwise the least value keeps a stub, so a shape remains.
+  const hasExtents = look.meta.marks.cluster.aggregate.measures.some(({ extent }) => extent);
+  const shortest = hasExtents ? 0 : 0.15;
   const scaled = quantities.map((quantity) => ({
     quantity,
     scale: levelScale({ ...quantity, isTotal: false }, level),
@@ -109,7 +113,7 @@ function chooseSpokes(look: Look, level: number): Spokes {
     lengths: (mark) =>
       scaled.map(({ quantity, scale }) => {
         const value = quantity.of(mark);
-        return value === undefined ? 0 : scale(value);
+        return value === undefined ? 0 : lerp(shortest, 1, scale(value));
       }),
   };
 }
