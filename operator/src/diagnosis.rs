@@ -172,6 +172,18 @@ mod tests {
     }
 
     #[test]
+    fn a_failed_pull_names_the_image_and_its_field() {
+        let status = json!({"containerStatuses": [{
+            "name": "job", "image": "ssv:9", "imageID": "", "ready": false, "restartCount": 0,
+            "state": {"waiting": {"reason": "ImagePullBackOff", "message": "not found"}},
+        }]});
+        assert_eq!(
+            diagnose(Component::Job, status, 0).unwrap().message,
+            "spec.pods.image: cannot pull ssv:9: not found"
+        );
+    }
+
+    #[test]
     fn the_scheduler_gets_a_moment() {
         let status = json!({"conditions": [{"type": "PodScheduled", "status": "False", "reason": "Unschedulable"}]});
         assert_eq!(diagnose(Component::Fetcher, status.clone(), 5), None);

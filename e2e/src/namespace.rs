@@ -1,0 +1,73 @@
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use crate::{Cluster, Plot, command::run, items, kubectl};
+
+/// Every pod of every scenario has to pass this level.
+pub(crate) const RESTRICTED: &str = "pod-security.kubernetes.io/enforce=restricted";
+
+/// A new namespace, which is deleted with this value.
+pub struct Namespace<'a> {
+    pub cluster: &'a Cluster,
+    pub name: String,
+}
+
+impl<'a> Namespace<'a> {
+    pub fn create(cluster: &'a Cluster) -> Result<Self> {
+        let name = format!("ssv-e2e-{:06x}", rand::random::<u32>() >> 8);
+        kubectl(&["create", "namespace", &name])?;
+        kubectl(&["label", "namespace", &name, RESTRICTED])?;
+        Ok(Self { cluster, name })
+    }
+
+    pub fn kubectl(&self, arguments: &[&str]) -> Result<String> {
+        self.kubectl_with(arguments, "")
+    }
+
+    pub fn kubectl_with(&self, arguments: &[&str], input: &str) -> Result<String> {
+        run("kubectl", &[&["--namespace", &self.name], arguments].concat(), input)
+    }
+
+    pub fn apply(&self, object: &Value) -> Result<()> {
+        self.kubectl_with(&["apply", "--filename=-"], &object.to_string()).map(drop)
+    }
+
+    pub fn apply_secret(&self, name: &str, entries: Value) -> Result<()> {
+        self.apply(&json!({"apiVersion": "v1", "kind": "Secret", "metadata": {"name": name}, "stringData": entries}))
+    }
+
+    pub fn apply_plot(&self, name: &str, spec: Value) -> Result<Plot<'_>> {
+        let kind = "ScalableScatterplot";
+        self.apply(
+            &json!({"apiVersion": "scatterplot.dev/v1alpha1", "kind": kind, "metadata": {"name": name}, "spec": spec}),
+        )?;
+        Ok(self.plot(name))
+    }
+
+    pub fn plot(&self, name: &str) -> Plot<'_> {
+        Plot { namespace: self, name: name.into() }
+    }
+
+    /// The objects of these kinds, which are separated by commas.
+    pub fn list(&self, kinds: &str) -> Result<Vec<Value>> {
+        let list: Value = serde_json::from_str(&self.kubectl(&["get", kinds, "--output=json"])?)?;
+        Ok(items(&list["items"]).to_vec())
+    }
+
+    /// Runs SQL in a database pod, as its superuser.
+    pub fn psql(&self, pod: &str, sql: &str, input: &str) -> Result<String> {
+        self.kubectl_with(&["exec", "--stdin", pod, "--", "psql", "--no-psqlrc", "-qAt", "--command", sql], input)
+    }
+
+    /// What a person would look at after a failure.
+    pub fn describe(&self) -> String {
+        let views = [["get", "ssv,pods,pvc", "--no-headers"], ["events", "--types=Warning", "--no-headers"]];
+        views.map(|arguments| self.kubectl(&arguments).unwrap_or_default()).join("\n")
+    }
+}
+
+impl Drop for Namespace<'_> {
+    fn drop(&mut self) {
+        kubectl(&["delete", "namespace", &self.name, "--wait=false", "--ignore-not-found"]).ok();
+    }
+}
