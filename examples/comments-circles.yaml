@@ -6,15 +6,15 @@ spec:
   data:
     files: [data/synthetic-comments.parquet]
   layout:
-    xAxis: { field: created, title: Posted }
-    yAxis: { field: length, scale: log, title: Length (characters) }
-    importance: { field: score, order: desc }
+    xAxis: {field: created, title: Posted}
+    yAxis: {field: length, scale: log, title: Length (characters)}
+    importance: {field: score, order: desc}
   marks:
     cluster:
       mode: circle
-      config: { width: 50, height: 50 }
+      config: {width: 50, height: 50}
     hover:
-      rankList: { topK: 3, fields: [author, body, score] }
+      rankList: {topK: 3, fields: [author, body, score]}
       boundary: bbox
   config:
     title: Forum comments by date and length

@@ -6,15 +6,15 @@ spec:
   data:
     files: [data/synthetic-comments.parquet]
   layout:
-    xAxis: { field: created, title: Posted }
-    yAxis: { field: length, scale: log, title: Length (characters) }
-    importance: { field: score, order: desc }
+    xAxis: {field: created, title: Posted}
+    yAxis: {field: length, scale: log, title: Length (characters)}
+    importance: {field: score, order: desc}
   marks:
     cluster:
       mode: text
-      config: { labelField: body }
+      config: {labelField: body}
     hover:
-      rankList: { topK: 3, fields: [author, body, score] }
+      rankList: {topK: 3, fields: [author, body, score]}
       boundary: bbox
   config:
     title: The best comment of each neighbourhood

@@ -6,14 +6,14 @@ spec:
   data:
     files: [data/synthetic-players.parquet]
   layout:
-    xAxis: { field: shooting, title: Shooting }
-    yAxis: { field: defending, title: Defending }
-    importance: { field: wage, order: desc }
+    xAxis: {field: shooting, title: Shooting}
+    yAxis: {field: defending, title: Defending}
+    importance: {field: wage, order: desc}
   marks:
     cluster:
       mode: custom
       fields: [name, position, rating]
-      config: { width: 150, height: 76 }
+      config: {width: 150, height: 76}
       custom: &card |
         (context, {row, width, height, theme, format}) => {
           const color = theme.colors[["Defender", "Forward", "Midfielder", "Keeper"].indexOf(row.position)];
@@ -43,11 +43,11 @@ spec:
           write(row.rating, 30, middle + 1, "700 16px", theme.background);
         }
     hover:
-      rankList: { topK: 3, custom: *card, width: 150, height: 68, orientation: horizontal }
+      rankList: {topK: 3, custom: *card, width: 150, height: 68, orientation: horizontal}
       boundary: convexHull
   config:
     title: The best-paid football players
     subtitle: Synthetic data
-    columns: [{ field: wage, format: "$," }]
+    columns: [{field: wage, format: "$,"}]
     width: 1100
     height: 560
