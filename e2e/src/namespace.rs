@@ -59,6 +59,11 @@ impl<'a> Namespace<'a> {
         self.kubectl_with(&["exec", "--stdin", pod, "--", "psql", "--no-psqlrc", "-qAt", "--command", sql], input)
     }
 
+    /// Waits until the namespace is gone.
+    pub fn delete(&self) -> Result<()> {
+        kubectl(&["delete", "namespace", &self.name, "--timeout=10m"]).map(drop)
+    }
+
     /// What a person would look at after a failure.
     pub fn describe(&self) -> String {
         let views = [["get", "ssv,pods,pvc", "--no-headers"], ["events", "--types=Warning", "--no-headers"]];

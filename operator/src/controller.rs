@@ -12,7 +12,7 @@ use k8s_openapi::api::{
 use kube::{
     Api, Client, ResourceExt,
     api::{ApiResource, DynamicObject, ListParams, PartialObjectMeta},
-    runtime::{Controller, controller, events::Reporter, reflector::ObjectRef, watcher},
+    runtime::{Controller, controller, reflector::ObjectRef, watcher},
 };
 use kube_lease_manager::{LeaseManagerBuilder, LeaseManagerError};
 use ssv_crds::ScalableScatterplot;
@@ -57,7 +57,6 @@ pub(crate) struct Context {
     pub settings: Settings,
     /// Plots are read untyped, so that one which does not parse gets a status and stops no other.
     pub resource: ApiResource,
-    pub reporter: Reporter,
     pub metrics: Arc<Metrics>,
 }
 
@@ -67,7 +66,6 @@ pub async fn run(settings: Settings) -> Result<(), Error> {
     let context = Arc::new(Context {
         client: Client::try_default().await?,
         resource: ApiResource::erase::<ScalableScatterplot>(&()),
-        reporter: Reporter { controller: MANAGER.into(), instance: Some(settings.identity.clone()) },
         metrics: Arc::default(),
         settings,
     });

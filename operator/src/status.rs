@@ -1,13 +1,13 @@
 //! The one place that writes a plot's status and its events.
 
 use k8s_openapi::{
-    apimachinery::pkg::apis::meta::v1::{Condition, Time},
+    api::events::v1::Event,
+    apimachinery::pkg::apis::meta::v1::{Condition, MicroTime, ObjectMeta, Time},
     jiff::Timestamp,
 };
 use kube::{
     Api, Resource, ResourceExt,
-    api::{DynamicObject, Patch, PatchParams},
-    runtime::events::{Event, EventType, Recorder},
+    api::{DynamicObject, Patch, PatchParams, PostParams},
 };
 use serde_json::json;
 use ssv_crds::{Phase, PlotStatus};
@@ -102,21 +102,31 @@ pub async fn write(context: &Context, object: &DynamicObject, old: &PlotStatus, 
     };
     let build = |status: &PlotStatus| status.pending_build.as_ref().map(|build| build.id.clone());
     if (reason(old), build(old)) != (reason(new), build(new)) {
-        let event = Event {
-            type_: if new.phase == Some(Phase::Stalled) { EventType::Warning } else { EventType::Normal },
-            reason: reason(new).unwrap_or_default(),
-            note: new.message.clone(),
-            action: "Reconcile".into(),
-            secondary: None,
-        };
-        tracing::info!(plot = name, namespace, reason = event.reason, "{}", event.note.as_deref().unwrap_or_default());
-        // A recorder that is kept would count this as a repeat of an earlier event, and show that one's note.
-        let recorder = Recorder::new(context.client.clone(), context.reporter.clone());
-        if let Err(error) = recorder.publish(&event, &object.object_ref(resource)).await {
-            tracing::warn!(plot = name, namespace, "cannot publish an event: {error}");
-        }
+        announce(context, object, new, reason(new)).await;
     }
     Ok(())
+}
+
+/// Logs the status and makes an event of it. kube's recorder would fail for long names, and merge different notes.
+async fn announce(context: &Context, object: &DynamicObject, status: &PlotStatus, reason: Option<String>) {
+    let (plot, namespace) = (object.name_any(), object.namespace().unwrap_or_default());
+    tracing::info!(plot, namespace, reason, "{}", status.message.as_deref().unwrap_or_default());
+    let event = Event {
+        metadata: ObjectMeta { generate_name: Some("ssv-".into()), ..ObjectMeta::default() },
+        regarding: Some(object.object_ref(&context.resource)),
+        type_: Some(if status.phase == Some(Phase::Stalled) { "Warning" } else { "Normal" }.into()),
+        reason,
+        note: status.message.clone(),
+        action: Some("Reconcile".into()),
+        event_time: Some(MicroTime(Timestamp::now())),
+        reporting_controller: Some(MANAGER.into()),
+        reporting_instance: Some(context.settings.identity.clone()),
+        ..Event::default()
+    };
+    if let Err(error) = Api::namespaced(context.client.clone(), &namespace).create(&PostParams::default(), &event).await
+    {
+        tracing::warn!(plot, namespace, "cannot publish an event: {error}");
+    }
 }
 
 #[cfg(test)]

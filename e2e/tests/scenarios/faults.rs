@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde_json::{Value, json};
-use ssv_e2e::{Namespace, Plot, SMALL_ROWS, eventually, kubectl, small_spec, text};
+use ssv_e2e::{Namespace, Plot, SMALL_ROWS, eventually, small_spec, text};
 
 use crate::{
     changes::{held_query, hold, release, wait_for_held},
@@ -172,5 +172,5 @@ pub fn awkward_names_work_and_the_namespace_goes(namespace: &Namespace) -> Resul
     ensure!(events.contains("Serving build"), "a plot with a long name has no events");
     plots[0].refresh()?;
     plots[0].wait("a build", |status| status["pendingBuild"]["phases"][0].is_object())?;
-    kubectl(&["delete", "namespace", &namespace.name, "--timeout=10m"]).context("the namespace hangs").map(drop)
+    namespace.delete()
 }

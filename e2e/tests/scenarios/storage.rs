@@ -89,7 +89,10 @@ pub fn plots_share_an_existing_database(namespace: &Namespace) -> Result<()> {
     let (plot, _) = &plots[0];
     plot.edit(json!({"pods": null}))?;
     plot.refresh()?;
-    plot.wait("a refused certificate", |status| status["message"].to_string().contains("certificate")).map(drop)
+    plot.wait("a refused certificate", |status| status["message"].to_string().contains("certificate"))?;
+
+    // A Job that is between two tries must not hold up its namespace.
+    namespace.delete()
 }
 
 pub fn a_plot_is_recreated_over_kept_volumes(namespace: &Namespace) -> Result<()> {

@@ -78,11 +78,20 @@ impl Source for Files {
     }
 }
 
-/// The name, size and time of every file.
+/// The name, size and time of every file. Within the first MiB, a hash stands for the time, because each pod that mounts a
+/// ConfigMap gets new copies of its files.
 pub fn identity(spec: &PlotSpec, settings: &SourceSettings) -> Result<String> {
+    const CONFIG_MAP_BYTES: u64 = 1 << 20;
+    let mut room = CONFIG_MAP_BYTES;
     let describe = |path: PathBuf| {
         let metadata = path.metadata().map_err(|error| bad_file(&path, error))?;
-        Ok(format!("{:?} {} {:?}\n", path.file_name(), metadata.len(), metadata.modified().ok()))
+        let version = if metadata.is_file() && metadata.len() <= room {
+            room -= metadata.len();
+            xxhash_rust::xxh3::xxh3_64(&std::fs::read(&path).map_err(|error| bad_file(&path, error))?).to_string()
+        } else {
+            format!("{:?}", metadata.modified().ok())
+        };
+        Ok(format!("{:?} {} {version}\n", path.file_name(), metadata.len()))
     };
     list(spec, settings)?.into_iter().map(describe).collect()
 }

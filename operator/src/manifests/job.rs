@@ -17,8 +17,6 @@ use crate::{
 pub const DISCARD: &str = "discard";
 const DATA_FOLDER: &str = "/data";
 const REPORT_FILE: &str = "/dev/termination-log";
-/// Kubernetes doubles the pause from 10 seconds on, so a pod gives up after about ten minutes.
-const RETRIES_PER_POD: u32 = 6;
 
 impl Manifests<'_> {
     /// Each build has its own, so that an edit cannot reach a pod of an earlier one.
@@ -83,8 +81,9 @@ impl Manifests<'_> {
             "completionMode": "Indexed",
             "completions": pods,
             "parallelism": pods,
-            "backoffLimitPerIndex": RETRIES_PER_POD,
-            "maxFailedIndexes": 0,
+            // Ten minutes of retries or more. With backoffLimitPerIndex, a failed pod keeps its finalizer until it is
+            // replaced, which a namespace that is being deleted never allows.
+            "backoffLimit": 4 + 2 * pods,
             "podFailurePolicy": {"rules": [
                 {"action": "Ignore", "onPodConditions": [{"type": "DisruptionTarget", "status": "True"}]},
                 {"action": "FailJob", "onExitCodes": {"operator": "In", "values": [BAD_INPUT_EXIT_CODE]}},

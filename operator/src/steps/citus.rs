@@ -102,6 +102,9 @@ impl<'a> Citus<'a> {
         if !leaving.is_empty() || (count_is_new && count > 0) {
             self.rebalance().await?;
         }
+        if !leaving.is_empty() {
+            self.drop_moved_shards().await?;
+        }
         for member in leaving {
             self.coordinator.query("SELECT citus_remove_node($1, $2)", &[&member.host, &port]).await?;
         }
@@ -146,6 +149,14 @@ impl<'a> Citus<'a> {
                         FROM pg_dist_background_task
                         WHERE job_id = (SELECT max(job_id) FROM pg_dist_background_job WHERE job_type = 'rebalance')";
         Err(Halt::waiting(Phase::Scaling, self.coordinator.value::<String>(progress).await?))
+    }
+
+    /// A copy that was still on record for a removed worker would stop its shard from ever moving again.
+    async fn drop_moved_shards(&self) -> Step {
+        self.coordinator.execute("CALL citus_cleanup_orphaned_resources()").await?;
+        let left = "SELECT EXISTS (SELECT FROM pg_dist_cleanup JOIN pg_dist_node ON groupid = node_group_id)";
+        let is_left: bool = self.coordinator.value(left).await?;
+        if is_left { Err(Halt::waiting(Phase::Scaling, "Dropping the old copies of moved shards")) } else { Ok(()) }
     }
 
     async fn members(&self) -> Step<Vec<Member>> {
