@@ -42,6 +42,35 @@ pub struct Config {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 200))]
     pub columns: Vec<ColumnLook>,
+    /// Map tiles under the marks of a mercator plot. Readers' browsers load them from the host that this names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub base_map: Option<BaseMap>,
+}
+
+/// Raster tiles in Web Mercator.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct BaseMap {
+    /// The tiles' address with {z}, {x} and {y} in it, such as `https://tiles.example.org/{z}/{x}/{y}.png`.
+    #[schemars(length(max = 2000))]
+    pub url: String,
+    /// The credit that the tiles' owner asks for. It is shown as text on the map.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub attribution: Option<Text>,
+    /// The deepest zoom that the server has. Default: 19.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 30))]
+    pub max_zoom: Option<u8>,
+}
+
+impl BaseMap {
+    /// The scheme, host and port, unless the URL has none that is safe to put into a header.
+    pub fn origin(&self) -> Option<&str> {
+        let rest = self.url.strip_prefix("https://").or_else(|| self.url.strip_prefix("http://"))?;
+        let (host, _) = rest.split_once('/')?;
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b".-:".contains(&byte);
+        (!host.is_empty() && host.bytes().all(is_plain)).then(|| &self.url[..self.url.len() - rest.len() + host.len()])
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -79,6 +108,7 @@ impl Default for Config {
             axes: None,
             legend: None,
             columns: Vec::new(),
+            base_map: None,
         }
     }
 }

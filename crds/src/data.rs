@@ -1,6 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::{Parse, Text};
+
 /// Where the rows come from. Give exactly one of `query` and `files`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -18,14 +20,20 @@ pub struct Data {
     /// Outside Kubernetes, `--source` or SSV_SOURCE_URL gives the URL.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub connection_secret_ref: Option<SecretKeyRef>,
-    /// Parquet or CSV files. Entries may be globs. Paths are relative to `volume`; outside Kubernetes, to the spec's
-    /// file.
+    /// CSV, JSON, Parquet or Arrow files, as paths, folders, globs, or http(s):// and s3:// URLs. Paths are relative to
+    /// `volume`; outside Kubernetes, to the spec's file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 10000))]
     pub files: Option<Vec<String>>,
     /// The volume that holds `files`. Build pods mount it read-only. Not used outside Kubernetes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub volume: Option<DataVolume>,
+    /// How the data is read. Whatever is left out is found from the data, and what the data cannot settle is refused.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parse: Option<Parse>,
+    /// A column that identifies rows, such as an id or a name. It is indexed, so that a row can be searched for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key_field: Option<Text>,
 }
 
 /// A volume of input files in the plot's namespace.

@@ -21,13 +21,22 @@ pub struct Layout {
     pub theta: Option<f64>,
 }
 
+/// Web Mercator ends at this latitude, which makes the world a square.
+pub const MAX_LATITUDE: f64 = 85.051_128_779_806_6;
+
+impl Layout {
+    pub fn is_map(&self) -> bool {
+        [&self.x_axis, &self.y_axis].iter().any(|axis| axis.scale == Some(Scale::Mercator))
+    }
+}
+
 /// One axis of the plot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Axis {
     /// The column that gives the position: numbers or times.
     pub field: Text,
-    /// linear, log or time. Default: time for a column of times, otherwise linear. With time, numbers are epoch
-    /// milliseconds.
+    /// linear, log, time or mercator. Default: time for a column of times, otherwise linear. With time, numbers are
+    /// epoch milliseconds. With mercator on either axis, x is longitude and y latitude, in degrees.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scale: Option<Scale>,
     /// The two ends of the axis, as numbers or ISO 8601 times. High to low flips the axis. Rows outside are skipped
@@ -56,6 +65,7 @@ pub enum Scale {
     Linear,
     Log,
     Time,
+    Mercator,
 }
 
 /// The order in which rows win a place.

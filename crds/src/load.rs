@@ -3,6 +3,9 @@ use serde_json::Value;
 
 use crate::{PlotSpec, Problems, ScalableScatterplot, shape};
 
+/// Kubernetes stores no larger ConfigMap, which is how a spec reaches a plot's pods.
+pub const MAX_SPEC_BYTES: usize = 1 << 20;
+
 /// Reads the one plot among the documents of a YAML or JSON text, and reports all that is wrong with it.
 pub fn load(text: &str) -> Result<ScalableScatterplot, Problems> {
     let mut document = find_plot(text)?;
@@ -29,6 +32,9 @@ pub fn load(text: &str) -> Result<ScalableScatterplot, Problems> {
 }
 
 fn find_plot(text: &str) -> Result<Value, Problems> {
+    if text.len() > MAX_SPEC_BYTES {
+        return Err(Problems::one("", "the spec is larger than 1 MiB"));
+    }
     let options = serde_saphyr::options! { strict_booleans: true };
     let documents: Vec<Value> = serde_saphyr::from_multiple_with_options(text.trim_start_matches('\u{feff}'), options)
         .map_err(|error| Problems::one("", format!("not valid YAML: {error}")))?;

@@ -30,6 +30,7 @@ impl PlotSpec {
             ("spec.layout.xAxis.field", Some(&layout.x_axis.field)),
             ("spec.layout.yAxis.field", Some(&layout.y_axis.field)),
             ("spec.layout.importance.field", layout.importance.as_ref().map(|importance| &importance.field)),
+            ("spec.data.keyField", self.data.key_field.as_ref()),
             ("spec.marks.cluster.config.labelField", cluster.config.label_field.as_ref()),
             ("spec.marks.cluster.config.sizeField", cluster.config.size_field.as_ref()),
             ("spec.marks.cluster.config.colorField", cluster.config.color_field.as_ref()),

@@ -6,6 +6,7 @@ use jiff::{Timestamp, civil, tz::Offset};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, de::Error};
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 /// A name or label. Numbers and booleans count as their text, because kubectl reads a bare `y` as `true`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -22,9 +23,10 @@ impl Text {
         if !exact.is_empty() {
             return exact;
         }
-        let wanted = self.0.trim().to_lowercase();
+        let loosely = |name: &str| name.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect::<String>();
+        let wanted = loosely(&self.0).to_lowercase();
         matching(&|column| {
-            let column = column.trim().to_lowercase();
+            let column = loosely(column).to_lowercase();
             column == wanted || self.boolean_spellings().contains(&column.as_str())
         })
     }

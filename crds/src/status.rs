@@ -21,7 +21,7 @@ pub struct PlotStatus {
     /// What the plot is doing or waiting for. When it is stalled: the field to change, and the cause.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
-    /// Where the fetcher answers, inside the cluster.
+    /// Where the fetcher answers: at its Ingress, or else inside the cluster.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub url: Option<String>,
     /// The rows that the served build placed.

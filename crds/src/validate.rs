@@ -1,6 +1,6 @@
 //! The rules between fields, which a schema cannot state.
 
-use crate::{Axis, Function, Mode, PlotSpec, Problems, Scale};
+use crate::{Axis, CellType, Function, MAX_LATITUDE, Mode, Parse, PlotSpec, Problems, Scale};
 
 /// Positions are 64-bit floats. On a larger canvas, their rounding would approach a mark's size.
 const MAX_CANVAS_PIXELS: f64 = (1u64 << 44) as f64;
@@ -12,6 +12,7 @@ impl PlotSpec {
         self.check_data(&mut problems);
         check_axis(&self.layout.x_axis, "spec.layout.xAxis", &mut problems);
         check_axis(&self.layout.y_axis, "spec.layout.yAxis", &mut problems);
+        self.check_map(&mut problems);
         self.check_marks(&mut problems);
         for (path, _) in self.named_fields().into_iter().filter(|(_, field)| field.0.trim().is_empty()) {
             problems.add(path, "must name a column");
@@ -39,6 +40,33 @@ impl PlotSpec {
         }
         if data.connection_secret_ref.is_some() && data.query.is_none() {
             problems.add("spec.data.connectionSecretRef", "is only used with query");
+        }
+        if let Some(parse) = &data.parse {
+            check_parse(parse, problems);
+        }
+    }
+
+    fn check_map(&self, problems: &mut Problems) {
+        let layout = &self.layout;
+        if let Some(base_map) = &self.config.base_map {
+            if !layout.is_map() {
+                problems.add("spec.config.baseMap", "needs axes with scale: mercator");
+            }
+            if base_map.origin().is_none() || !["{z}", "{x}", "{y}"].iter().all(|part| base_map.url.contains(part)) {
+                problems.add("spec.config.baseMap.url", "must be like https://tiles.example.org/{z}/{x}/{y}.png");
+            }
+        }
+        if !layout.is_map() {
+            return;
+        }
+        for (key, axis, limit) in [("xAxis", &layout.x_axis, 360.0), ("yAxis", &layout.y_axis, MAX_LATITUDE)] {
+            if axis.scale.is_some_and(|scale| scale != Scale::Mercator) {
+                problems.add(format!("spec.layout.{key}.scale"), "must be mercator, as the other axis is");
+            }
+            if axis.extent_values().is_some_and(|[start, end]| start > end || start < -limit || end > limit) {
+                let message = format!("on a map, must run from low to high between -{limit:.2} and {limit:.2} degrees");
+                problems.add(format!("spec.layout.{key}.extent"), message);
+            }
         }
     }
 
@@ -68,6 +96,21 @@ impl PlotSpec {
             if measure.extent.is_some_and(|[start, end]| start == end) {
                 problems.add(format!("{path}.extent"), "needs two different ends");
             }
+        }
+    }
+}
+
+fn check_parse(parse: &Parse, problems: &mut Problems) {
+    if parse.delimiter.as_ref().is_some_and(|text| !text.is_ascii() || text.contains(['"', '\n', '\r'])) {
+        problems.add("spec.data.parse.delimiter", "must be an ASCII character other than a quote or a line break");
+    }
+    for (index, column) in parse.columns.iter().enumerate() {
+        let path = format!("spec.data.parse.columns[{index}]");
+        if column.pattern.is_some() && column.kind != CellType::Time {
+            problems.add(format!("{path}.pattern"), "is only used with type: time");
+        }
+        if parse.columns[..index].iter().any(|earlier| earlier.field == column.field) {
+            problems.add(path, "is listed twice");
         }
     }
 }

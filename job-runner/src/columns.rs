@@ -1,6 +1,6 @@
 //! Matches the fields that a spec names to the columns that a source has.
 
-use ssv_crds::{Function, PlotSpec, Problems, Text, nearest_name};
+use ssv_crds::{CellType, ColumnType, Function, PlotSpec, Problems, Text, nearest_name};
 
 use crate::Result;
 
@@ -13,6 +13,50 @@ pub struct Column {
     pub path: String,
     /// Where the spec names it for something that text will not do for.
     pub numeric_at: Option<String>,
+    /// Whether it is the importance.
+    pub is_ranked: bool,
+    pub declared: Option<ColumnType>,
+}
+
+impl Column {
+    fn new(name: &str, path: String) -> Self {
+        Self { name: name.into(), path, numeric_at: None, is_ranked: false, declared: None }
+    }
+
+    /// Whether it cannot fall back to being text.
+    pub fn must_have_type(&self) -> bool {
+        self.numeric_at.is_some() || self.declared.as_ref().is_some_and(|declared| declared.kind != CellType::Text)
+    }
+}
+
+/// What is read of a source.
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    /// The columns that a spec names.
+    Named(&'a PlotSpec),
+    /// The first rows of every column that can be named.
+    Preview,
+}
+
+impl<'a> Wanted<'a> {
+    /// x and y come first.
+    pub fn fields(self) -> Vec<&'a Text> {
+        let Self::Named(spec) = self else { return Vec::new() };
+        spec.named_fields().into_iter().map(|(_, field)| field).collect()
+    }
+
+    pub fn most_rows(self) -> u64 {
+        if let Self::Preview = self { 10_000 } else { u64::MAX }
+    }
+
+    pub fn select(self, available: &[String]) -> Result<Vec<Column>> {
+        if let Self::Named(spec) = self {
+            return select(spec, available);
+        }
+        let can_be_named =
+            |name: &&String| !name.trim().is_empty() && find(&Text::from(name.as_str()), available).is_ok();
+        Ok(available.iter().filter(can_be_named).map(|name| Column::new(name, "spec.data.files".into())).collect())
+    }
 }
 
 /// x, y, and then the others by name. Rows are hashed, so their columns must not follow the order of the spec.
@@ -27,11 +71,21 @@ pub fn select(spec: &PlotSpec, available: &[String]) -> Result<Vec<Column>> {
             Err(message) => problems.add(path, message),
             Ok(index) => match columns.iter_mut().find(|known| mention > 1 && known.name == available[index]) {
                 Some(known) => known.numeric_at = known.numeric_at.take().or(numeric_at),
-                None => columns.push(Column { name: available[index].clone(), path, numeric_at }),
+                None => columns.push(Column { numeric_at, ..Column::new(&available[index], path) }),
             },
         }
     }
+    for (index, declared) in spec.data.parse.iter().flat_map(|parse| &parse.columns).enumerate() {
+        match find(&declared.field, available) {
+            Err(message) => problems.add(format!("spec.data.parse.columns[{index}].field"), message),
+            Ok(index) => (columns.iter_mut().filter(|column| column.name == available[index]))
+                .for_each(|column| column.declared = Some(declared.clone())),
+        }
+    }
     problems.into_result()?;
+    if let Some(index) = spec.layout.importance.as_ref().and_then(|ranked| find(&ranked.field, available).ok()) {
+        columns.iter_mut().for_each(|column| column.is_ranked = column.name == available[index]);
+    }
     columns[2..].sort_by(|a, b| a.name.cmp(&b.name));
     Ok(columns)
 }

@@ -12,9 +12,9 @@ pub trait Progress: Sync {
     /// `total` is how far `advance` will get, where that is known.
     fn start(&self, _phase: BuildPhase, _total: Option<u64>) {}
     fn advance(&self, _steps: u64) {}
+    /// A guess about the source that the user should check.
+    fn note(&self, _note: &str) {}
 }
-
-impl Progress for () {}
 
 /// This process does every `count`th unit of work, starting with `index`.
 #[derive(Clone, Copy, Debug)]

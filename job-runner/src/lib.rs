@@ -2,13 +2,16 @@
 //!
 //! - `job` runs one phase, or a share of one; `local` runs them all in one process.
 //! - `source` reads SQL and files, and `columns` matches the spec's fields to what they have.
-//! - `phases` has a file for each phase. `survey` is what ingest learns, and `plan` what follows from it.
+//! - `phases` has a file for each phase. `survey` is what ingest learns, and `plan` and `extent` what follows.
 //! - `node` lays out one node of the KD-tree; `backlog` is what it hands to its parent; `staging` holds all that.
+//! - `keys` builds the index that rows are found by.
 
 mod backlog;
 mod columns;
 mod error;
+mod extent;
 mod job;
+mod keys;
 mod local;
 mod node;
 mod phases;
@@ -20,4 +23,4 @@ mod survey;
 pub use error::{Error, Result};
 pub use job::{Job, Progress, Share};
 pub use local::{Outcome, Reuse, build};
-pub use source::SourceSettings;
+pub use source::{ColumnSketch, SourceSettings, preview};

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use ssv_layout::{Aggregation, Backlog, Cluster, Geometry, NodeId, Points, Rect, RowId, settle};
-use ssv_store::format::{Block, Blueprint, LevelStats, Packer, RowTable};
+use ssv_store::format::{Block, Blueprint, KeyEntry, LevelStats, Packer, RowTable, key_level};
 
 use crate::{Job, Result, backlog, plan::Plan, staging::Staged};
 
@@ -13,7 +13,7 @@ use crate::{Job, Result, backlog, plan::Plan, staging::Staged};
 pub struct NodeReport {
     pub blocks: u64,
     pub level_stats: Vec<LevelStats>,
-    /// The box around its blocks of each level, and then of its rows.
+    /// The box around its blocks of each level, and then of its rows and its keys.
     pub coverage: Vec<Option<Rect>>,
 }
 
@@ -30,7 +30,7 @@ impl<'a> Node<'a> {
         Self { plan, id, table, geometry: plan.blueprint.geometry(), points: points(&plan.blueprint, table) }
     }
 
-    pub fn lay_out(&self, job: &Job, waiting: Backlog) -> Result<NodeReport> {
+    pub fn lay_out(&self, job: &Job, waiting: Backlog, keys: &[KeyEntry]) -> Result<NodeReport> {
         let Self { plan, id, table, geometry, points } = self;
         let aggregation = plan.blueprint.aggregation();
         let mut packer = Packer::new(*id, geometry, table);
@@ -47,6 +47,7 @@ impl<'a> Node<'a> {
         if plan.tree.children(*id).is_none() {
             packer.add_rows(&self.rows_to_list(&stands_alone), &points.positions, plan.blueprint.ranking())?;
         }
+        packer.add_keys(keys)?;
         job.store.put_blocks(&job.build, *id, &packer.blocks)?;
         job.staging().put(Staged::Backlog.of(*id as usize), &backlog::pack(&rest, table, geometry))?;
         Ok(NodeReport { blocks: packer.blocks.len() as u64, level_stats, coverage: coverage(&packer.blocks, geometry) })
@@ -109,5 +110,5 @@ fn coverage(blocks: &[Block], geometry: &Geometry) -> Vec<Option<Rect>> {
         let blocks = blocks.iter().filter(|block| (block.first_level..=block.last_level).contains(&level));
         blocks.map(|block| block.info.bounds).reduce(Rect::union)
     };
-    (0..=geometry.levels()).map(on_level).collect()
+    (0..=key_level(geometry)).map(on_level).collect()
 }

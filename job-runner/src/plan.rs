@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use ssv_crds::{self as crds, Order, PlotSpec, Text};
-use ssv_layout::{Axis, Boundary, Function, KdTree, choose_levels, density_theta};
-use ssv_store::format::{AxisPlan, Blueprint, Field, ImportancePlan, Kind, MeasurePlan, Scale};
+use ssv_layout::{Boundary, Function, KdTree, choose_levels, density_theta};
+use ssv_store::format::{Blueprint, ImportancePlan, MeasurePlan};
 
 use crate::{
-    Error, Result,
+    Error, Result, extent,
     survey::{FieldSurvey, Survey, samples_per_partition},
 };
 
@@ -87,7 +87,8 @@ fn blueprint(spec: &PlotSpec, survey: Survey) -> Result<Blueprint> {
     Ok(Blueprint {
         rows: survey.rows,
         skipped: survey.skipped,
-        axes: [axis(&layout.x_axis, &fields[0], "xAxis")?, axis(&layout.y_axis, &fields[1], "yAxis")?],
+        axes: extent::axes(spec, &fields)?,
+        key: spec.data.key_field.as_ref().map(column).transpose()?,
         importance: layout.importance.as_ref().map(importance).transpose()?,
         dimensions: aggregate.dimensions.iter().map(|dimension| column(&dimension.field)).collect::<Result<_>>()?,
         groups,
@@ -101,31 +102,6 @@ fn blueprint(spec: &PlotSpec, survey: Survey) -> Result<Blueprint> {
         theta: spec.theta().max(density_theta(boxes, config.max_marks_per_viewport)),
         fields,
     })
-}
-
-fn axis(written: &crds::Axis, field: &Field, key: &str) -> Result<AxisPlan> {
-    let scale = match (written.scale, field.kind) {
-        (Some(crds::Scale::Log), _) => Scale::Log,
-        (Some(crds::Scale::Time), _) | (None, Kind::Time) => Scale::Time,
-        (Some(crds::Scale::Linear) | None, _) => Scale::Linear,
-    };
-    let is_usable =
-        |extent: &[f64; 2]| Axis::new(*extent, scale == Scale::Log).fraction(extent[0].max(extent[1])) == 1.0;
-    let padded = |[value, _]: [f64; 2]| match scale {
-        Scale::Log => [value / 2.0, value * 2.0],
-        Scale::Time => [value - 43_200_000.0, value + 43_200_000.0],
-        Scale::Linear if value == 0.0 => [-1.0, 1.0],
-        Scale::Linear => [value - value.abs() / 10.0, value + value.abs() / 10.0],
-    };
-    let found = field
-        .range
-        .map(|range| if is_usable(&range) || !(range[1] - range[0]).is_finite() { range } else { padded(range) });
-    let extent = written.extent_values().or(found).filter(is_usable).ok_or_else(|| {
-        let message =
-            format!("the values of {:?} span too much or too little to compute with; write an extent", field.name);
-        Error::input(format!("spec.layout.{key}.extent"), message)
-    })?;
-    Ok(AxisPlan { scale, extent })
 }
 
 fn function(function: crds::Function) -> Function {

@@ -22,6 +22,8 @@ pub enum Staged {
     Backlog,
     /// Ends the layout of a node.
     NodeReport,
+    /// The keys that one partition indexes, from one unit of the partition phase.
+    Keys,
 }
 
 impl Staged {

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
-use ssv_crds::{PlotSpec, Scale};
+use ssv_crds::{MAX_LATITUDE, PlotSpec, Scale};
 use ssv_layout::{Point, PositionSample};
 use ssv_store::format::{Field, Kind, OwnedRow, Row, Skipped, Value, range_union};
 
@@ -134,8 +134,9 @@ impl<'a> Surveyor<'a> {
         let aggregate = &spec.marks.cluster.aggregate;
         let field =
             |name: &&str| FieldSurvey { name: (*name).into(), kinds: 0, range: None, values: Some(HashSet::default()) };
-        let axes = [&spec.layout.x_axis, &spec.layout.y_axis].map(|axis| {
-            let [a, b] = axis.extent_values().unwrap_or([f64::MIN, f64::MAX]);
+        let axes = [(&spec.layout.x_axis, 360.0), (&spec.layout.y_axis, MAX_LATITUDE)].map(|(axis, degrees)| {
+            let widest = if spec.layout.is_map() { degrees } else { f64::MAX };
+            let [a, b] = axis.extent_values().unwrap_or([-widest, widest]);
             (axis.scale == Some(Scale::Log), [a.min(b), a.max(b)])
         });
         let partition_bytes = i64::from(spec.build.partition_rows) * NARROW_ROW_BYTES as i64;
@@ -231,8 +232,8 @@ fn check_numeric(column: &Column, value: Value) -> Result<()> {
     match (value, &column.numeric_at) {
         (Value::Text(text), Some(path)) => {
             let example: String = text.chars().take(60).collect();
-            let message =
-                format!("column {:?} holds text, such as {example:?}; it must hold numbers or times", column.name);
+            let advice = "it must hold numbers or times; cast it, or give its type in spec.data.parse.columns";
+            let message = format!("column {:?} holds text, such as {example:?}; {advice}", column.name);
             Err(Error::input(path, message))
         }
         _ => Ok(()),

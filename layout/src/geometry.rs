@@ -45,6 +45,11 @@ impl Rect {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }
 
+    pub fn intersection(&self, other: &Self) -> Option<Self> {
+        let min = [0, 1].map(|axis| self.min[axis].max(other.min[axis]));
+        self.meets(other).then(|| Self { min, max: [0, 1].map(|axis| self.max[axis].min(other.max[axis])) })
+    }
+
     pub fn contains(&self, point: Point) -> bool {
         self.meets(&Self::at(point))
     }
@@ -57,30 +62,62 @@ pub fn density_theta(boxes: [f64; 2], max_marks: u32) -> f64 {
     (1..=max_marks).map(theta_for).fold(f64::INFINITY, f64::min) * (1.0 + 1e-10)
 }
 
+/// How the values along an axis are spaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Projection {
+    Linear,
+    Log,
+    /// Web Mercator, from degrees to the units of a longitude.
+    Latitude,
+}
+
+// The system's functions may differ in the last bit between the machines that build and serve a plot; libm's do not.
+impl Projection {
+    /// The value on a scale along which the axis is linear.
+    pub fn straighten(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Log => libm::log(value),
+            Self::Latitude => libm::asinh(libm::tan(value.to_radians())).to_degrees(),
+        }
+    }
+
+    /// The inverse of [`Self::straighten`].
+    pub fn bend(self, straight: f64) -> f64 {
+        match self {
+            Self::Linear => straight,
+            Self::Log => libm::exp(straight),
+            Self::Latitude => libm::atan(libm::sinh(straight.to_radians())).to_degrees(),
+        }
+    }
+
+    /// The nearest value that can be straightened.
+    pub fn clamp(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Log => value.max(f64::MIN_POSITIVE),
+            Self::Latitude => value.clamp(-89.9, 89.9),
+        }
+    }
+}
+
 /// One axis, from its least to its greatest value. Flipping is left to the viewer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {
-    log: bool,
+    pub projection: Projection,
     start: f64,
     length: f64,
 }
 
 impl Axis {
-    pub fn new(extent: [f64; 2], log: bool) -> Self {
-        let unbounded = Self { log, start: 0.0, length: 1.0 };
-        let [a, b] = extent.map(|end| unbounded.straighten(end));
-        Self { log, start: a.min(b), length: (a - b).abs() }
-    }
-
-    /// The value on a scale along which the axis is linear.
-    pub fn straighten(&self, value: f64) -> f64 {
-        // The system's logarithm may differ in the last bit between the machines that build and serve a plot.
-        if self.log { libm::log(value) } else { value }
+    pub fn new(extent: [f64; 2], projection: Projection) -> Self {
+        let [a, b] = extent.map(|end| projection.straighten(end));
+        Self { projection, start: a.min(b), length: (a - b).abs() }
     }
 
     /// 0 at the least value and 1 at the greatest.
     pub fn fraction(&self, value: f64) -> f64 {
-        (self.straighten(value) - self.start) / self.length
+        (self.projection.straighten(value) - self.start) / self.length
     }
 }
 

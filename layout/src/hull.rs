@@ -16,7 +16,8 @@ pub fn convex_hull(positions: &mut Vec<Point>, axes: &[Axis; 2]) -> Vec<Point> {
     let mut add_chain = |chain: &mut dyn Iterator<Item = &Point>| {
         let start = corners.len();
         for position in chain {
-            let drawn = Coord { x: axes[0].straighten(position[0]), y: axes[1].straighten(position[1]) };
+            let [x, y] = [0, 1].map(|axis| axes[axis].projection.straighten(position[axis]));
+            let drawn = Coord { x, y };
             while matches!(corners[start..], [.., a, b] if orient2d(a.1, b.1, drawn) <= 0.0) {
                 corners.pop();
             }

@@ -21,7 +21,7 @@ mod zones;
 
 pub use cluster::{Cluster, Merged, Offset};
 pub use depth::{PositionSample, choose_levels};
-pub use geometry::{Axis, Geometry, Point, Rect, density_theta};
+pub use geometry::{Axis, Geometry, Point, Projection, Rect, density_theta};
 pub use kdtree::{KdTree, NodeId, Region};
 pub use measure::{Function, Tally};
 pub use morton::{spatial_order, split_spatially};

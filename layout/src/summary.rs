@@ -87,6 +87,26 @@ impl Summary {
         function.result(tallies.fold(Tally::default(), |total, tally| function.combine(total, *tally)))
     }
 
+    /// One measure over the group at this index.
+    pub fn of_group(&self, functions: &[Function], index: usize, measure: usize) -> Option<f64> {
+        functions[measure].result(*self.tallies.get(index * functions.len() + measure)?)
+    }
+
+    /// Drops the other groups with their measures.
+    pub fn retain_groups(&mut self, keep: impl Fn(u32) -> bool) {
+        let measures = self.tallies.len() / self.groups.len().max(1);
+        let mut kept = self.groups.iter().flat_map(|group| std::iter::repeat_n(keep(group.id), measures));
+        self.tallies.retain(|_| kept.next().unwrap_or(false));
+        self.groups.retain(|group| keep(group.id));
+    }
+
+    /// Adds the counts and measures of other rows.
+    pub fn add_groups(&mut self, functions: &[Function], other: &Self) {
+        for (index, group) in other.groups.iter().enumerate() {
+            self.add_group(functions, *group, other.tallies[index * functions.len()..].iter().copied());
+        }
+    }
+
     pub(crate) fn add_row(&mut self, aggregation: &Aggregation, points: &Points, row: RowId) {
         let (index, functions) = (row as usize, &aggregation.functions);
         let group = Group { id: points.groups.get(index).copied().unwrap_or(0), count: 1 };
@@ -99,10 +119,7 @@ impl Summary {
     }
 
     pub(crate) fn add(&mut self, aggregation: &Aggregation, points: &Points, other: &Self) {
-        let functions = &aggregation.functions;
-        for (index, group) in other.groups.iter().enumerate() {
-            self.add_group(functions, *group, other.tallies[index * functions.len()..].iter().copied());
-        }
+        self.add_groups(&aggregation.functions, other);
         for row in &other.top {
             self.offer_top(aggregation.top_k, points, *row);
         }

@@ -42,6 +42,7 @@ fn manifest(build: &BuildId) -> Manifest {
         fields: Vec::new(),
         axes: [AxisPlan { scale: Scale::Log, extent: [0.1 + 0.2, 1e300] }; 2],
         importance: None,
+        key: None,
         dimensions: Vec::new(),
         groups: Vec::new(),
         measures: Vec::new(),
@@ -60,6 +61,7 @@ fn manifest(build: &BuildId) -> Manifest {
         source_stamp: "s".into(),
         blueprint,
         level_stats: Vec::new(),
+        partitions: 1,
         coverage: Vec::new(),
     }
 }

@@ -165,6 +165,31 @@ spec:
                     description: "Whether the axes and the grid are drawn. Default: true."
                     nullable: true
                     type: boolean
+                  baseMap:
+                    description: >-
+                      Map tiles under the marks of a mercator plot. Readers' browsers load them from
+                      the host that this names.
+                    nullable: true
+                    properties:
+                      attribution:
+                        description: The credit that the tiles' owner asks for. It is shown as text on the map.
+                        x-kubernetes-preserve-unknown-fields: true
+                      maxZoom:
+                        description: "The deepest zoom that the server has. Default: 19."
+                        format: int64
+                        maximum: 30.0
+                        minimum: 0.0
+                        nullable: true
+                        type: integer
+                      url:
+                        description: >-
+                          The tiles' address with {z}, {x} and {y} in it, such as
+                          `https://tiles.example.org/{z}/{x}/{y}.png`.
+                        maxLength: 2000
+                        type: string
+                    required:
+                    - url
+                    type: object
                   columns:
                     description: How columns are named and formatted in tables, legends and axis titles.
                     items:
@@ -267,14 +292,131 @@ spec:
                     type: object
                   files:
                     description: |-
-                      Parquet or CSV files. Entries may be globs. Paths are relative to `volume`; outside Kubernetes, to the spec's
-                      file.
+                      CSV, JSON, Parquet or Arrow files, as paths, folders, globs, or http(s):// and s3:// URLs. Paths are relative to
+                      `volume`; outside Kubernetes, to the spec's file.
                     items:
                       type: string
                     maxItems: 10000
                     minItems: 1
                     nullable: true
                     type: array
+                  keyField:
+                    description: >-
+                      A column that identifies rows, such as an id or a name. It is indexed, so that
+                      a row can be searched for.
+                    x-kubernetes-preserve-unknown-fields: true
+                  parse:
+                    description: >-
+                      How the data is read. Whatever is left out is found from the data, and what the
+                      data cannot settle is refused.
+                    nullable: true
+                    properties:
+                      columns:
+                        description: >-
+                          The types of single columns. They also apply to a query, and to files that have
+                          types of their own.
+                        items:
+                          description: The type of one column.
+                          properties:
+                            field:
+                              description: The column.
+                              x-kubernetes-preserve-unknown-fields: true
+                            pattern:
+                              description: "For time: a strptime pattern, such as \"%Y%m%d\", \"%Y\" for years or \"%s\" for epoch seconds."
+                              maxLength: 100
+                              minLength: 1
+                              nullable: true
+                              type: string
+                            type:
+                              description: number, time, boolean or text.
+                              enum:
+                              - number
+                              - time
+                              - boolean
+                              - text
+                              type: string
+                          required:
+                          - field
+                          - type
+                          type: object
+                        maxItems: 500
+                        type: array
+                      dateOrder:
+                        description: "How to read a date such as 01/02/03: dmy, mdy or ymd."
+                        enum:
+                        - dmy
+                        - mdy
+                        - ymd
+                        - null
+                        nullable: true
+                        type: string
+                      decimalMark:
+                        description: point (1,234.5) or comma (1.234,5).
+                        enum:
+                        - point
+                        - comma
+                        - null
+                        nullable: true
+                        type: string
+                      delimiter:
+                        description: The character between the fields of a CSV file. Write "\t" for a tab.
+                        maxLength: 1
+                        minLength: 1
+                        nullable: true
+                        type: string
+                      encoding:
+                        description: The encoding of text files, such as utf-8, windows-1252, utf-16le or shift_jis.
+                        maxLength: 40
+                        minLength: 1
+                        nullable: true
+                        type: string
+                      footerRows:
+                        description: How many rows at the end of a CSV file are not data, such as totals.
+                        format: int64
+                        maximum: 100.0
+                        minimum: 0.0
+                        nullable: true
+                        type: integer
+                      format:
+                        description: csv (with any delimiter), json (lines or an array), parquet or arrow.
+                        enum:
+                        - csv
+                        - json
+                        - parquet
+                        - arrow
+                        - null
+                        nullable: true
+                        type: string
+                      headerLine:
+                        description: >-
+                          The line of a CSV file that names the columns, counted from 1. With 0, they are
+                          column1, column2 and so on.
+                        format: int64
+                        maximum: 10000.0
+                        minimum: 0.0
+                        nullable: true
+                        type: integer
+                      missing:
+                        description: |-
+                          The cells that stand for a missing value in every column, besides empty ones. Default: NA, null and the like,
+                          and only in columns that are not text.
+                        items:
+                          x-kubernetes-preserve-unknown-fields: true
+                        maxItems: 100
+                        nullable: true
+                        type: array
+                      shortRows:
+                        description: Lets a CSV row end early. The fields that it lacks are missing values.
+                        nullable: true
+                        type: boolean
+                      subheaderRows:
+                        description: How many rows below the header are not data, such as a row of units.
+                        format: int64
+                        maximum: 100.0
+                        minimum: 0.0
+                        nullable: true
+                        type: integer
+                    type: object
                   query:
                     description: A PostgreSQL query. It runs once a build, in a read-only transaction.
                     maxLength: 262144
@@ -492,6 +634,36 @@ spec:
                       type: string
                     maxItems: 100
                     type: array
+                  ingress:
+                    description: An Ingress in front of the fetcher. Its address becomes `status.url`.
+                    nullable: true
+                    properties:
+                      className:
+                        description: "The IngressClass. Default: the cluster's."
+                        maxLength: 253
+                        minLength: 1
+                        nullable: true
+                        type: string
+                      host:
+                        description: The host name, such as plots.example.org.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      path:
+                        default: /
+                        description: The path that the plot is served under, such as /reddit. It needs no rewriting.
+                        maxLength: 200
+                        pattern: ^/([A-Za-z0-9_~-][A-Za-z0-9._~-]*/?)*$
+                        type: string
+                      tlsSecretName:
+                        description: A Secret with the host's certificate. With it, the address is https.
+                        maxLength: 253
+                        minLength: 1
+                        nullable: true
+                        type: string
+                    required:
+                    - host
+                    type: object
                   nodeSelector:
                     additionalProperties:
                       type: string
@@ -520,6 +692,26 @@ spec:
                           x-kubernetes-int-or-string: true
                         description: "What the scheduler sets aside, such as `{cpu: 500m, memory: 1Gi}`."
                         type: object
+                    type: object
+                  tokenSecretRef:
+                    description: >-
+                      A Secret with bearer tokens, one a line. The API then answers only requests
+                      that carry one.
+                    nullable: true
+                    properties:
+                      key:
+                        default: token
+                        description: The key that holds the tokens.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                      name:
+                        description: The Secret's name.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - name
                     type: object
                   tolerations:
                     description: The taints that these pods tolerate, written as in a pod.
@@ -613,12 +805,13 @@ spec:
                         type: string
                       scale:
                         description: |-
-                          linear, log or time. Default: time for a column of times, otherwise linear. With time, numbers are epoch
-                          milliseconds.
+                          linear, log, time or mercator. Default: time for a column of times, otherwise linear. With time, numbers are
+                          epoch milliseconds. With mercator on either axis, x is longitude and y latitude, in degrees.
                         enum:
                         - linear
                         - log
                         - time
+                        - mercator
                         - null
                         nullable: true
                         type: string
@@ -650,12 +843,13 @@ spec:
                         type: string
                       scale:
                         description: |-
-                          linear, log or time. Default: time for a column of times, otherwise linear. With time, numbers are epoch
-                          milliseconds.
+                          linear, log, time or mercator. Default: time for a column of times, otherwise linear. With time, numbers are
+                          epoch milliseconds. With mercator on either axis, x is longitude and y latitude, in degrees.
                         enum:
                         - linear
                         - log
                         - time
+                        - mercator
                         - null
                         nullable: true
                         type: string
@@ -1344,7 +1538,7 @@ spec:
                     type: object
                 type: object
               url:
-                description: Where the fetcher answers, inside the cluster.
+                description: "Where the fetcher answers: at its Ingress, or else inside the cluster."
                 nullable: true
                 type: string
             type: object

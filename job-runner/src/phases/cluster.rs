@@ -9,7 +9,7 @@ use ssv_store::{
 };
 
 use crate::{
-    Job, Result, Share,
+    Job, Result, Share, keys,
     node::{Node, NodeReport},
     plan::Plan,
     staging::Staged,
@@ -30,13 +30,14 @@ pub fn cluster(job: &Job, share: Share) -> Result<Plan> {
 }
 
 fn lay_out(job: &Job, plan: &Plan, leaf: usize) -> Result<(NodeReport, Vec<StageKey>)> {
-    let (table, pieces) = read_rows(job, leaf)?;
+    let (table, row_pieces) = read_rows(job, leaf)?;
+    let (keys, key_pieces) = keys::read(job, leaf)?;
     let table = in_spatial_order(table, plan);
     let node = Node::new(plan, leaf as NodeId, &table);
     let rows = (0..table.len()).into_par_iter().map(|row| Cluster::of_row(&node.geometry, &node.points, row));
     let mut backlog = vec![Vec::new(); node.geometry.deepest().into()];
     backlog.push(rows.collect());
-    Ok((node.lay_out(job, backlog)?, pieces))
+    Ok((node.lay_out(job, backlog, &keys)?, [row_pieces, key_pieces].concat()))
 }
 
 fn read_rows(job: &Job, leaf: usize) -> Result<(RowTable, Vec<StageKey>)> {

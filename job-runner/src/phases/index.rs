@@ -9,7 +9,7 @@ pub fn index(job: &Job) -> Result<()> {
     job.progress.start(BuildPhase::Index, None);
     let plan: Plan = job.staging().get(Staged::Plan.of(0))?;
     let levels = usize::from(plan.blueprint.levels);
-    let (mut level_stats, mut coverage) = (vec![LevelStats::default(); levels], vec![Vec::new(); levels + 1]);
+    let (mut level_stats, mut coverage) = (vec![LevelStats::default(); levels], vec![Vec::new(); levels + 2]);
     let stored = job.store.block_counts(&job.build)?;
     for node in 0..=plan.tree.root() {
         let report: NodeReport = job.staging().get(Staged::NodeReport.of(node as usize))?;
@@ -38,6 +38,7 @@ pub fn index(job: &Job) -> Result<()> {
         source_stamp: plan.source_stamp,
         blueprint: plan.blueprint,
         level_stats,
+        partitions: plan.tree.leaves().end,
         coverage,
     })?)
 }

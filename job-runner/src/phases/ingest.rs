@@ -5,7 +5,7 @@ use ssv_crds::BuildPhase;
 use ssv_store::format::{Row, append_row};
 
 use crate::{
-    Job, Result, Share,
+    Error, Job, Result, Share,
     columns::Column,
     plan::Chunk,
     source::{self, RowSink, Source},
@@ -14,6 +14,9 @@ use crate::{
 };
 
 const CHUNK_BYTES: usize = 4 << 20;
+
+/// A reply may hold thousands of rows.
+const MAX_ROW_BYTES: usize = 1 << 20;
 
 /// The receipt of one unit.
 #[derive(Serialize, Deserialize)]
@@ -28,6 +31,7 @@ pub fn ingest(job: &Job, share: Share) -> Result<()> {
     // Taken first: a file that changes while it is read must not pass for unchanged.
     let source_stamp = source::stamp(job.spec(), job.source)?;
     let source = source::open(job.spec(), job.source, job.units_at_once)?;
+    source.notes().iter().for_each(|note| job.progress.note(note));
     job.store.begin(&job.plot.store_key(), &job.build)?;
     job.progress.start(BuildPhase::Ingest, source.expected_rows());
     job.for_each_unit(&share.of(source.units()), |unit| {
@@ -57,6 +61,7 @@ fn read_unit(job: &Job, source: &dyn Source, unit: usize) -> Result<(Vec<Chunk>,
 /// Stages the rows that have a place, in chunks.
 struct Intake<'a> {
     job: &'a Job<'a>,
+    columns: &'a [Column],
     surveyor: Surveyor<'a>,
     first_owner: usize,
     /// A query may give its rows in another order each time, so no two attempts share a chunk.
@@ -71,6 +76,7 @@ impl<'a> Intake<'a> {
         let surveyor = Surveyor::new(job.spec(), columns)?;
         Ok(Self {
             job,
+            columns,
             surveyor,
             first_owner,
             attempt: rand::random(),
@@ -92,6 +98,13 @@ impl<'a> Intake<'a> {
         Ok(())
     }
 
+    fn too_wide(&self, row: Row) -> Error {
+        let sizes = self.columns.iter().zip(row.values()).map(|(column, value)| (column, value.to_string().len()));
+        let (column, bytes) = sizes.max_by_key(|(_, bytes)| *bytes).unwrap_or((&self.columns[0], 0));
+        let message = format!("column {:?} has a value of {bytes} bytes, and a row may take 1 MiB in all", column.name);
+        Error::input(&column.path, message)
+    }
+
     fn finish(mut self) -> Result<(Vec<Chunk>, Survey)> {
         self.flush()?;
         Ok((self.chunks, self.surveyor.finish()))
@@ -101,6 +114,9 @@ impl<'a> Intake<'a> {
 impl RowSink for Intake<'_> {
     fn take(&mut self, row: Row) -> Result<()> {
         self.unreported_rows += 1;
+        if row.0.len() > MAX_ROW_BYTES {
+            return Err(self.too_wide(row));
+        }
         if self.surveyor.see(row)? {
             append_row(&mut self.run, row);
         }

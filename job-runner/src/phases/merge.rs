@@ -47,5 +47,5 @@ fn lay_out(job: &Job, plan: &Plan, id: NodeId) -> Result<(NodeReport, Vec<StageK
     }
     let node = Node::new(plan, id, &table);
     backlog::place(&mut waiting, &node.geometry, &node.points);
-    Ok((node.lay_out(job, waiting)?, inputs))
+    Ok((node.lay_out(job, waiting, &[])?, inputs))
 }

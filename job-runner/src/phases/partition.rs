@@ -7,7 +7,7 @@ use ssv_store::{
 };
 
 use super::ingest::Ingested;
-use crate::{Error, Job, Result, Share, plan::Plan, staging::Staged};
+use crate::{Error, Job, Result, Share, keys::KeyCollector, plan::Plan, staging::Staged};
 
 pub fn partition(job: &Job, share: Share) -> Result<Plan> {
     let staging = job.staging();
@@ -41,12 +41,15 @@ fn move_rows(job: &Job, plan: &Plan, unit: usize) -> Result<Vec<StageKey>> {
     let chunks: Vec<StageKey> =
         plan.moves[unit].iter().map(|chunk| Staged::Chunk.key(chunk.owner, chunk.part)).collect();
     let mut pieces = vec![Vec::new(); plan.tree.leaves().len()];
+    let mut keys = KeyCollector::new(&plan.blueprint);
     for chunk in &chunks {
         for (turn, row) in (0..).zip(rows(&job.staging().get_bytes(*chunk)?)) {
             let leaf = plan.tree.leaf_for(geometry.place(row.position()), turn);
             append_row(&mut pieces[leaf as usize], row);
+            keys.see(row);
         }
     }
+    job.store.stage(&job.build, &keys.into_pieces(unit, pieces.len())?)?;
     let pieces = pieces.into_iter().enumerate().filter(|(_, run)| !run.is_empty());
     let entries = pieces.map(|(leaf, run)| Ok((Staged::Piece.key(leaf, unit as i64), compress(&run, Effort::Quick)?)));
     job.store.stage(&job.build, &entries.collect::<Result<Vec<_>>>()?)?;

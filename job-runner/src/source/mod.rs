@@ -1,18 +1,20 @@
 //! Reads rows from a SQL query or from files.
 
-mod arrow;
-mod csv;
+mod cells;
 mod files;
-mod parquet;
+mod preview;
 mod sql;
-mod text;
 
 use std::path::PathBuf;
 
+pub use preview::{ColumnSketch, preview};
 use ssv_crds::PlotSpec;
 use ssv_store::format::Row;
 
-use crate::{Result, columns::Column};
+use crate::{
+    Result,
+    columns::{Column, Wanted},
+};
 
 /// What the spec leaves to the place where it runs.
 #[derive(Clone, Default)]
@@ -41,13 +43,18 @@ pub trait Source: Sync {
 
     fn expected_rows(&self) -> Option<u64>;
 
+    /// The guesses that the user should hear of.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     fn read(&self, unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()>;
 }
 
 pub fn open(spec: &PlotSpec, settings: &SourceSettings, threads: usize) -> Result<Box<dyn Source>> {
     Ok(match &spec.data.query {
         Some(query) => Box::new(sql::Query::open(spec, query, settings, threads)?),
-        None => Box::new(files::Files::open(spec, settings)?),
+        None => Box::new(files::Files::open(&spec.data, Wanted::Named(spec), settings)?),
     })
 }
 
@@ -56,7 +63,7 @@ pub fn stamp(spec: &PlotSpec, settings: &SourceSettings) -> Result<String> {
     let identity = match &spec.data.query {
         // What follows the password.
         Some(_) => sql::url(settings)?.rsplit('@').next().unwrap_or_default().to_owned(),
-        None => files::identity(spec, settings)?,
+        None => files::identity(&spec.data, settings)?,
     };
     Ok(format!("{:016x}", xxhash_rust::xxh3::xxh3_64(identity.as_bytes())))
 }

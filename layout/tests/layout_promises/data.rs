@@ -1,7 +1,7 @@
 //! Seeded rows in the shapes that trouble a layout.
 
 use rand::{RngExt, SeedableRng, rngs::SmallRng, seq::SliceRandom};
-use ssv_layout::{Aggregation, Axis, Boundary, Function, Geometry, Points, Rank};
+use ssv_layout::{Aggregation, Axis, Boundary, Function, Geometry, Points, Projection, Rank};
 
 pub const FUNCTIONS: [Function; 6] =
     [Function::Count, Function::Sum, Function::Avg, Function::Min, Function::Max, Function::Sqrsum];
@@ -66,7 +66,8 @@ impl Default for Case {
 
 impl Case {
     pub fn geometry(&self) -> Geometry {
-        let axes = [Axis::new([1.0, 1001.0], false), Axis::new([1001.0, 1.0], self.log)];
+        let upward = if self.log { Projection::Log } else { Projection::Linear };
+        let axes = [Axis::new([1.0, 1001.0], Projection::Linear), Axis::new([1001.0, 1.0], upward)];
         Geometry::new(axes, self.span, self.zoom, self.levels)
     }
 

@@ -84,8 +84,8 @@ fn check_outline(plot: &Plot, outline: &[Point], rows: &[RowId]) {
         return assert_eq!(outline.len(), 2);
     }
     let drawn = |position: &Point| robust::Coord {
-        x: plot.geometry.axes[0].straighten(position[0]),
-        y: plot.geometry.axes[1].straighten(position[1]),
+        x: plot.geometry.axes[0].projection.straighten(position[0]),
+        y: plot.geometry.axes[1].projection.straighten(position[1]),
     };
     for (index, corner) in outline.iter().enumerate() {
         assert!(positions.contains(corner));

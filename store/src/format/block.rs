@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use ssv_layout::{Cluster, Geometry, NodeId, Point, Rect, RowId, split_spatially};
 
-use super::{Effort, Ranking, RowTable, append_row, compress, write_mark};
+use super::{Effort, KeyEntry, Ranking, RowTable, append_row, compress, key_level, key_place, write_mark};
 use crate::Result;
 
 /// Before compression. Smaller blocks waste less of a read; larger ones compress better and make a smaller index.
@@ -84,6 +84,12 @@ impl<'a> Packer<'a> {
         };
         let place = |row: &RowId| geometry.place(positions[*row as usize]);
         self.add(geometry.levels(), rows, place, |out, row, _| append_row(out, table.get(*row)), describe)
+    }
+
+    /// Adds entries, in order, to the index of keys.
+    pub fn add_keys(&mut self, entries: &[KeyEntry]) -> Result<()> {
+        let (level, place) = (key_level(self.geometry), |entry: &KeyEntry| key_place(entry.hash));
+        self.add(level, entries, place, |out, entry, _| entry.write(out), |_| (None, None))
     }
 
     fn add<T: Sync>(

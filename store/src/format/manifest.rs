@@ -3,7 +3,7 @@
 use std::{cmp::Ordering, fmt};
 
 use serde::{Deserialize, Serialize};
-use ssv_layout::{Aggregation, Axis, Boundary, Function, Geometry, NodeId, Rect};
+use ssv_layout::{Aggregation, Axis, Boundary, Function, Geometry, NodeId, Projection, Rect};
 
 use super::{Kind, OwnedRow, Ranking, Row, Value};
 use crate::{BuildId, Error, Result};
@@ -20,7 +20,9 @@ pub struct Manifest {
     pub source_stamp: String,
     pub blueprint: Blueprint,
     pub level_stats: Vec<LevelStats>,
-    /// For each level, and then for the rows: where each node that has blocks there has them.
+    /// The nodes with lower ids than this are the partitions. The others settled seams.
+    pub partitions: NodeId,
+    /// For each level, then for the rows and for the keys: where each node that has blocks there has them.
     pub coverage: Vec<Vec<(NodeId, Rect)>>,
 }
 
@@ -45,6 +47,8 @@ pub struct Blueprint {
     pub fields: Vec<Field>,
     pub axes: [AxisPlan; 2],
     pub importance: Option<ImportancePlan>,
+    /// The column that rows can be found by.
+    pub key: Option<usize>,
     pub dimensions: Vec<usize>,
     /// Each combination of dimension values with its number of rows, in order. A group's id is its index.
     pub groups: Vec<(OwnedRow, u64)>,
@@ -61,7 +65,7 @@ pub struct Blueprint {
 
 impl Blueprint {
     pub fn geometry(&self) -> Geometry {
-        let axes = self.axes.each_ref().map(|axis| Axis::new(axis.extent, axis.scale == Scale::Log));
+        let axes = [0, 1].map(|axis| Axis::new(self.axes[axis].extent, self.axes[axis].scale.projection(axis)));
         let span = [0, 1].map(|axis| f64::from(self.viewport[axis]) / f64::from(self.mark_size[axis]) / self.theta);
         Geometry::new(axes, span, self.zoom_factor, self.levels)
     }
@@ -153,6 +157,18 @@ pub enum Scale {
     Linear,
     Log,
     Time,
+    Mercator,
+}
+
+impl Scale {
+    /// `axis` is 0 for x and 1 for y.
+    pub fn projection(self, axis: usize) -> Projection {
+        match (self, axis) {
+            (Self::Log, _) => Projection::Log,
+            (Self::Mercator, 1) => Projection::Latitude,
+            _ => Projection::Linear,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

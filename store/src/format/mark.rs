@@ -67,9 +67,13 @@ pub fn stored_marks(bytes: &[u8]) -> impl Iterator<Item = StoredMark<'_>> {
 }
 
 impl<'a> StoredMark<'a> {
+    pub fn is_single(&self) -> bool {
+        self.details.is_empty()
+    }
+
     /// None for a single row.
     pub fn details(&self) -> Result<Option<Details<'a>>> {
-        if self.details.is_empty() {
+        if self.is_single() {
             return Ok(None);
         }
         self.read_details(&mut Reader(self.details))

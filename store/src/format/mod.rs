@@ -2,10 +2,11 @@
 //!
 //! A build is a [`Manifest`] and many [`Block`]s. A block holds neighbouring marks that first appear on the same
 //! level; a mark that stays the same over several levels is stored once. Blocks one level below the deepest hold the
-//! rows of the marks that are still merged there.
+//! rows of the marks that are still merged there, and blocks one level below those the index of keys.
 
 mod block;
 mod compression;
+mod key;
 mod manifest;
 mod mark;
 mod ranking;
@@ -15,6 +16,7 @@ mod wire;
 
 pub use block::{Block, BlockId, BlockInfo, Packer};
 pub use compression::{Effort, compress, decompress};
+pub use key::{KeyEntry, MATCHES_PER_KEY, key_hash, key_level, key_place};
 pub use manifest::*;
 pub use mark::{Details, StoredMark, stored_marks, write_mark};
 pub use ranking::{Ranking, SortKey};

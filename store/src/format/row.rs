@@ -126,12 +126,4 @@ impl RowTable {
     pub fn is_empty(&self) -> bool {
         self.starts.is_empty()
     }
-
-    pub fn bytes(&self) -> usize {
-        self.run.len()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = Row<'_>> {
-        rows(&self.run)
-    }
 }

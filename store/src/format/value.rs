@@ -3,7 +3,7 @@
 //! Equal values have equal bytes, whatever type the source gave them. So the same rows hash alike, and lay out alike,
 //! from CSV, Parquet or SQL.
 
-use std::{cmp::Ordering, io::Write};
+use std::{cmp::Ordering, fmt, io::Write};
 
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -174,6 +174,18 @@ impl<'a> Value<'a> {
                 drop(write!(out, "{sign}{}.{}", size / NANOS_PER_MILLI, fraction.trim_end_matches('0')));
             }
             _ => drop(serde_json::to_writer(out, self)),
+        }
+    }
+}
+
+/// A time shows as RFC 3339, and a missing value as nothing.
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self, self.exact().and_then(|nanos| jiff::Timestamp::from_nanosecond(nanos).ok())) {
+            (Self::Null, _) => Ok(()),
+            (Self::Text(text), _) => text.fmt(formatter),
+            (Self::Time { .. }, Some(time)) => time.fmt(formatter),
+            _ => serde_json::to_string(self).map_err(|_| fmt::Error)?.fmt(formatter),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Turns Arrow columns of any type into values.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use arrow_array::{
     Array, ArrayRef, BooleanArray, Float64Array, Int64Array, LargeStringArray, RecordBatch, UInt64Array, cast::AsArray,
 };
@@ -7,15 +9,47 @@ use arrow_cast::{
     CastOptions, cast_with_options,
     display::{ArrayFormatter, FormatOptions},
 };
-use arrow_schema::{ArrowError, DataType, TimeUnit};
+use arrow_schema::{ArrowError, DataType, Schema, TimeUnit};
 use ssv_store::format::{Row, Value};
 
-use super::{RowSink, text};
-use crate::Result;
+use super::input::Input;
+use crate::{
+    Result,
+    source::{RowSink, cells::plain_number},
+};
 
 const NANOS_PER_DAY: i128 = 86_400_000_000_000;
 
-pub struct Cells {
+pub fn names(schema: &Schema) -> Vec<String> {
+    schema.fields().iter().map(|field| field.name().clone()).collect()
+}
+
+/// The readers trust some of a file's offsets, and panic on a damaged one.
+pub fn without_panic<T>(input: &Input, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(input.fault("the file is damaged")))
+}
+
+/// Sends on the columns at `indexes`, up to the batch that reaches `most_rows`.
+pub fn emit_batches(
+    input: &Input,
+    batches: impl Iterator<Item = Result<RecordBatch, ArrowError>>,
+    indexes: &[usize],
+    mut most_rows: u64,
+    sink: &mut dyn RowSink,
+) -> Result<()> {
+    for batch in batches {
+        let batch = batch.map_err(|error| input.library_failure(error))?;
+        let cells: Result<Vec<_>, _> = indexes.iter().map(|index| Cells::new(batch.column(*index))).collect();
+        emit_rows(&cells.map_err(|error| input.fault(error))?, sink)?;
+        most_rows = most_rows.saturating_sub(batch.num_rows() as u64);
+        if most_rows == 0 {
+            break;
+        }
+    }
+    Ok(())
+}
+
+struct Cells {
     array: ArrayRef,
     view: View,
 }
@@ -34,10 +68,6 @@ enum View {
 }
 
 impl Cells {
-    pub fn of_columns(batch: &RecordBatch, indexes: &[usize]) -> Result<Vec<Self>, ArrowError> {
-        indexes.iter().map(|index| Self::new(batch.column(*index))).collect()
-    }
-
     fn new(array: &ArrayRef) -> Result<Self, ArrowError> {
         // By default, a value that cannot be cast silently becomes null.
         let cast = |to: &DataType| cast_with_options(array, to, &CastOptions { safe: false, ..CastOptions::default() });
@@ -68,7 +98,7 @@ impl Cells {
             View::Integer(array) => Value::Integer(array.value(index)),
             View::Unsigned(array) => Value::Unsigned(array.value(index)),
             View::Number(array) => Value::Number(array.value(index)),
-            View::Decimal(array) => text::number(array.value(index)).unwrap_or(Value::Null),
+            View::Decimal(array) => plain_number(array.value(index)).unwrap_or(Value::Null),
             View::Time(array, tick) => Value::from_nanos(i128::from(array.value(index)) * tick),
             View::Seconds(array, tick) => Value::Number((i128::from(array.value(index)) * tick) as f64 / 1e9),
             View::Text(array) => Value::Text(array.value(index)),
@@ -76,7 +106,7 @@ impl Cells {
     }
 }
 
-pub fn emit_rows(columns: &[Cells], sink: &mut dyn RowSink) -> Result<()> {
+fn emit_rows(columns: &[Cells], sink: &mut dyn RowSink) -> Result<()> {
     let nulls: Vec<_> = columns.iter().map(|column| column.array.nulls()).collect();
     let mut row = Vec::new();
     for index in 0..columns.first().map_or(0, |column| column.array.len()) {

@@ -1,83 +1,92 @@
-//! Comma-separated files. They are read twice: a column's type is only known once all its cells have been seen.
+//! The records of a CSV file.
 
 use std::{
-    fs::File,
-    path::{Path, PathBuf},
+    collections::VecDeque,
+    io::{self, BufRead, Read},
 };
 
-use csv::{Reader, StringRecord};
-use rayon::prelude::*;
-use ssv_store::format::Row;
+use csv::{Reader, ReaderBuilder, StringRecord};
+use ssv_crds::Parse;
 
 use super::{
-    RowSink,
-    files::bad_file,
-    text::{TextType, is_code},
+    dialect::Dialect,
+    quotes::Guarded,
+    text::{Stop, Visit},
 };
-use crate::{
-    Error, Result,
-    columns::{self, Column},
-};
+use crate::source::cells::Cell;
 
-fn open(path: &Path) -> Result<(Reader<File>, Vec<String>)> {
-    let mut reader = Reader::from_path(path).map_err(|error| bad_file(path, error))?;
-    let names = reader.headers().map_err(|error| bad_file(path, error))?.iter().map(String::from).collect();
-    Ok((reader, names))
+const WORDS_FOR_TOTAL: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale"];
+
+pub fn reader<R: BufRead>(text: R, delimiter: u8, lines_before: u64) -> Reader<Guarded<R>> {
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(1 << 16);
+    builder.from_reader(Guarded::new(text, delimiter, lines_before))
 }
 
-pub fn header(path: &Path) -> Result<Vec<String>> {
-    Some(open(path)?.1).filter(|names| !names.is_empty()).ok_or_else(|| bad_file(path, "the file is empty"))
-}
-
-/// Calls `visit` with each record and where the kept columns are in it.
-fn scan(path: &Path, columns: &[Column], mut visit: impl FnMut(&StringRecord, &[usize]) -> Result<()>) -> Result<()> {
-    let (mut reader, names) = open(path)?;
-    let indexes = columns::locate(columns, &names, &path.to_string_lossy())?;
-    let mut record = StringRecord::new();
-    while reader.read_record(&mut record).map_err(|error| bad_file(path, error))? {
-        visit(&record, &indexes)?;
-    }
-    Ok(())
-}
-
-/// The type of each column over all files, and the number of rows.
-pub fn settle_types(paths: &[PathBuf], columns: &[Column]) -> Result<(Vec<TextType>, u64)> {
-    let files: Vec<_> = paths.par_iter().map(|path| possible_types(path, columns)).collect::<Result<_>>()?;
-    let common = |column: usize| {
-        let fits_all = |kind: &TextType| files.iter().all(|(possible, _)| possible[column].contains(kind));
-        TextType::ALL.into_iter().find(fits_all).unwrap_or(TextType::Text)
+/// Visits the cells at `indexes` of each row of data.
+pub fn scan(
+    mut text: impl BufRead,
+    dialect: &Dialect,
+    names: &[String],
+    indexes: &[usize],
+    parse: &Parse,
+    visit: Visit,
+) -> Result<(), Stop> {
+    io::copy(&mut (&mut text).take(dialect.title_bytes), &mut io::sink())?;
+    let mut reader = reader(text, dialect.delimiter, dialect.title_lines);
+    let mut emit = |(record, line): &(StringRecord, u64)| {
+        check_width(record, names, parse).map_err(|cause| Stop::at_line(*line, cause))?;
+        visit(&mut indexes.iter().map(|index| Cell::Untyped(record.get(*index).unwrap_or_default().trim())), *line)
     };
-    Ok(((0..columns.len()).map(common).collect(), files.iter().map(|(_, rows)| rows).sum()))
+    let mut above_data = u32::from(dialect.has_header) + parse.subheader_rows.unwrap_or(0);
+    // The last rows are held back, because they may be a footer.
+    let (mut held, mut record) = (VecDeque::new(), StringRecord::new());
+    while reader.read_record(&mut record).map_err(into_io)? {
+        if record.iter().all(|cell| cell.trim().is_empty()) {
+            continue;
+        }
+        if above_data > 0 {
+            above_data -= 1;
+            continue;
+        }
+        held.push_back((std::mem::take(&mut record), dialect.title_lines + reader.position().line() - 1));
+        if held.len() > parse.footer_rows.unwrap_or(1) as usize
+            && let Some(oldest) = held.pop_front()
+        {
+            emit(&oldest)?;
+            record = oldest.0;
+        }
+    }
+    match held.pop_front().filter(|_| parse.footer_rows.is_none()) {
+        Some((record, line)) if is_total(&record) => Err(Stop::at_line(
+            line,
+            "looks like a row of totals; set spec.data.parse.footerRows to 1 to leave it out, or to 0 to plot it",
+        )),
+        last => last.as_ref().map_or(Ok(()), emit),
+    }
 }
 
-fn possible_types(path: &Path, columns: &[Column]) -> Result<(Vec<Vec<TextType>>, u64)> {
-    let (mut possible, mut rows) = (vec![TextType::ALL.to_vec(); columns.len()], 0);
-    scan(path, columns, |record, indexes| {
-        rows += 1;
-        for ((kinds, column), index) in possible.iter_mut().zip(columns).zip(indexes) {
-            let cell = &record[*index];
-            let stays_text = column.numeric_at.is_none() && is_code(cell);
-            kinds.retain(|kind| *kind == TextType::Text || (!stays_text && kind.read(cell).is_some()));
-            if let ([TextType::Text], Some(field)) = (&kinds[..], &column.numeric_at) {
-                let line = record.position().map_or(0, |position| position.line());
-                let place = format!("{}, line {line}", path.display());
-                let message =
-                    format!("column {:?} must hold numbers or times, but has {cell:?} in {place}", column.name);
-                return Err(Error::input(field, message));
-            }
-        }
-        Ok(())
-    })?;
-    Ok((possible, rows))
+fn into_io(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
 }
 
-pub fn read(path: &Path, columns: &[Column], types: &[TextType], sink: &mut dyn RowSink) -> Result<()> {
-    let mut row = Vec::new();
-    scan(path, columns, |record, indexes| {
-        row.clear();
-        for (kind, index) in types.iter().zip(indexes) {
-            kind.read(&record[*index]).ok_or_else(|| bad_file(path, "it changed while it was read"))?.write(&mut row);
-        }
-        sink.take(Row(&row))
-    })
+/// A delimiter too many or too few would put values under the wrong names. Empty fields at the end do no harm.
+fn check_width(record: &StringRecord, names: &[String], parse: &Parse) -> Result<(), String> {
+    let (found, expected) = (record.len(), names.len());
+    let advice = if found < expected && parse.short_rows != Some(true) && !names[found..].iter().all(String::is_empty) {
+        "if rows may end early, set spec.data.parse.shortRows; for notes below the table, spec.data.parse.footerRows"
+    } else if record.iter().skip(expected).any(|cell| !cell.trim().is_empty()) {
+        "a value that holds the delimiter needs quotes around it"
+    } else {
+        return Ok(());
+    };
+    Err(format!("has {found} fields where the header has {expected}; {advice}"))
+}
+
+fn is_total(record: &StringRecord) -> bool {
+    let first = record.iter().map(str::trim).find(|cell| !cell.is_empty()).unwrap_or_default();
+    WORDS_FOR_TOTAL.iter().any(|word| first.trim_end_matches(':').eq_ignore_ascii_case(word))
 }

@@ -1,60 +1,111 @@
 //! The files of a plot, as one source.
+//!
+//! - `listing` expands the spec's entries into inputs; `input` and `remote` read their bytes; `format` says what they are.
+//! - `parquet` and `ipc` read typed files, through `arrow`.
+//! - `text` reads `csv` and `json` twice: a column's type is only known once all its cells have been seen. `decoding`
+//!   makes UTF-8 of them, `dialect` finds a CSV file's header, and `quotes` guards its quoting.
 
-use std::{
-    fmt::Display,
-    fs::File,
-    io::Read,
-    path::{Path, PathBuf},
+mod arrow;
+mod csv;
+mod decoding;
+mod dialect;
+mod format;
+mod input;
+mod ipc;
+mod json;
+mod listing;
+mod parquet;
+mod quotes;
+mod remote;
+mod text;
+
+use input::Input;
+use rayon::prelude::*;
+use ssv_crds::{Data, Format, Parse};
+use text::TextFile;
+
+use self::parquet::ParquetFile;
+use super::{
+    RowSink, Source, SourceSettings,
+    cells::{self, Coercion, Reading},
 };
-
-use ssv_crds::PlotSpec;
-
-use super::{RowSink, Source, SourceSettings, csv, parquet::ParquetFile, text::TextType};
 use crate::{
-    Error, Result,
-    columns::{self, Column},
+    Result,
+    columns::{Column, Wanted},
 };
-
-pub fn bad_file(path: &Path, cause: impl Display) -> Error {
-    Error::input("spec.data.files", format!("{}: {cause}", path.display()))
-}
 
 enum Unit {
-    Parquet { path: PathBuf, row_groups: Vec<usize> },
-    Csv(PathBuf),
+    Parquet { input: Input, row_groups: Vec<usize> },
+    Arrow(Input),
+    Text(TextFile),
 }
 
 pub struct Files {
     columns: Vec<Column>,
+    parse: Parse,
     units: Vec<Unit>,
-    /// Settled over all CSV files together.
-    text_types: Vec<TextType>,
-    rows: u64,
+    /// Settled over all text files together.
+    readings: Vec<Reading>,
+    rows: Option<u64>,
+    most_rows: u64,
 }
 
 impl Files {
-    pub fn open(spec: &PlotSpec, settings: &SourceSettings) -> Result<Self> {
-        let (mut kept, mut units, mut rows, mut csv_files) = (None, Vec::new(), 0, Vec::new());
-        for path in list(spec, settings)? {
-            let parquet = is_parquet(&path)?.then(|| ParquetFile::open(&path)).transpose()?;
-            if kept.is_none() {
-                let names = parquet.as_ref().map_or_else(|| csv::header(&path), |file| Ok(file.column_names()))?;
-                kept = Some(columns::select(spec, &names)?);
-            }
-            if let Some(file) = parquet {
-                rows += file.rows();
-                units.extend(
-                    file.units().into_iter().map(|row_groups| Unit::Parquet { path: path.clone(), row_groups }),
-                );
+    pub fn open(data: &Data, wanted: Wanted, settings: &SourceSettings) -> Result<Self> {
+        let parse = data.parse.clone().unwrap_or_default();
+        let mut inputs = listing::list(data, settings)?;
+        if matches!(wanted, Wanted::Preview) {
+            inputs.truncate(1);
+        }
+        let opened = inputs.into_par_iter().map(|input| open_file(input, &parse, wanted));
+        let opened = opened.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let columns = wanted.select(opened.first().map_or(&[][..], |first| &first.names))?;
+        let rows = opened.iter().map(|file| file.rows).sum();
+        let units = opened.into_iter().flat_map(|file| file.units).collect();
+        let mut files = Self { columns, parse, units, readings: Vec::new(), rows, most_rows: wanted.most_rows() };
+        files.settle_readings()?;
+        Ok(files)
+    }
+
+    fn settle_readings(&mut self) -> Result<()> {
+        let Self { columns, parse, units, most_rows, .. } = self;
+        let texts = units.par_iter_mut().filter_map(|unit| if let Unit::Text(file) = unit { Some(file) } else { None });
+        let examined: Vec<_> = texts.map(|file| (file.examine(columns, parse, *most_rows), &*file)).collect();
+        let mut all = Vec::new();
+        for (result, file) in examined {
+            let (evidence, rows) = result?;
+            self.rows = self.rows.map(|others| others + rows);
+            if all.is_empty() {
+                all = evidence;
             } else {
-                csv_files.push(path.clone());
-                units.push(Unit::Csv(path));
+                all.iter_mut().zip(evidence).for_each(|(all, some)| all.add(some, &file.input.name));
             }
         }
-        let columns = kept.unwrap_or_default();
-        let (text_types, csv_rows) = csv::settle_types(&csv_files, &columns)?;
-        Ok(Self { columns, units, text_types, rows: rows + csv_rows })
+        self.readings = cells::settle(&all, columns)?;
+        Ok(())
     }
+}
+
+struct Opened {
+    names: Vec<String>,
+    units: Vec<Unit>,
+    /// Without those of text files, which are counted later.
+    rows: Option<u64>,
+}
+
+fn open_file(input: Input, parse: &Parse, wanted: Wanted) -> Result<Opened> {
+    Ok(match parse.format.map_or_else(|| format::of(&input), Ok)? {
+        Format::Parquet => {
+            let file = ParquetFile::open(&input)?;
+            let units = file.units().into_iter().map(|row_groups| Unit::Parquet { input: input.clone(), row_groups });
+            Opened { names: file.column_names(), rows: Some(file.rows()), units: units.collect() }
+        }
+        Format::Arrow => Opened { names: ipc::column_names(&input)?, rows: None, units: vec![Unit::Arrow(input)] },
+        format @ (Format::Csv | Format::Json) => {
+            let file = TextFile::open(input, format, parse, &wanted.fields())?;
+            Opened { names: file.names.clone(), rows: Some(0), units: vec![Unit::Text(file)] }
+        }
+    })
 }
 
 impl Source for Files {
@@ -67,64 +118,35 @@ impl Source for Files {
     }
 
     fn expected_rows(&self) -> Option<u64> {
-        Some(self.rows)
+        self.rows
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.units.iter().flat_map(|unit| if let Unit::Text(file) = unit { file.notes() } else { Vec::new() }).collect()
     }
 
     fn read(&self, unit: usize, _strand: usize, sink: &mut dyn RowSink) -> Result<()> {
+        let Self { columns, parse, most_rows, .. } = self;
         match &self.units[unit] {
-            Unit::Parquet { path, row_groups } => ParquetFile::open(path)?.read(row_groups, &self.columns, sink),
-            Unit::Csv(path) => csv::read(path, &self.columns, &self.text_types, sink),
+            Unit::Parquet { input, row_groups } => Coercion::around(columns, parse, sink, |sink| {
+                ParquetFile::open(input)?.read(row_groups, columns, *most_rows, sink)
+            }),
+            Unit::Arrow(input) => {
+                Coercion::around(columns, parse, sink, |sink| ipc::read(input, columns, *most_rows, sink))
+            }
+            Unit::Text(file) => file.read(columns, &self.readings, parse, *most_rows, sink),
         }
     }
 }
 
-/// The name, size and time of every file. Within the first MiB, a hash stands for the time, because each pod that mounts a
-/// ConfigMap gets new copies of its files.
-pub fn identity(spec: &PlotSpec, settings: &SourceSettings) -> Result<String> {
-    const CONFIG_MAP_BYTES: u64 = 1 << 20;
-    let mut room = CONFIG_MAP_BYTES;
-    let describe = |path: PathBuf| {
-        let metadata = path.metadata().map_err(|error| bad_file(&path, error))?;
-        let version = if metadata.is_file() && metadata.len() <= room {
-            room -= metadata.len();
-            xxhash_rust::xxh3::xxh3_64(&std::fs::read(&path).map_err(|error| bad_file(&path, error))?).to_string()
-        } else {
-            format!("{:?}", metadata.modified().ok())
-        };
-        Ok(format!("{:?} {} {version}\n", path.file_name(), metadata.len()))
+/// The name and version of every file.
+pub fn identity(data: &Data, settings: &SourceSettings) -> Result<String> {
+    // Each pod that mounts a ConfigMap gets new copies of its files, so small ones are known by their contents.
+    let mut room = 1 << 20;
+    let describe = |input: Input| {
+        let is_small = input.size <= room;
+        room -= if is_small { input.size } else { 0 };
+        Ok(format!("{:?} {} {}\n", input.file_name(), input.size, input.version(is_small)?))
     };
-    list(spec, settings)?.into_iter().map(describe).collect()
-}
-
-/// Every file once, in a fixed order.
-fn list(spec: &PlotSpec, settings: &SourceSettings) -> Result<Vec<PathBuf>> {
-    let mut paths = Vec::new();
-    for (index, entry) in spec.data.files.iter().flatten().enumerate() {
-        let problem = |message: String| Error::input(format!("spec.data.files[{index}]"), message);
-        if entry.contains("://") {
-            return Err(problem("URLs are not supported; give a path".into()));
-        }
-        let path = settings.folder.join(entry);
-        if path.is_file() {
-            paths.push(path);
-            continue;
-        }
-        let pattern = Path::new(&glob::Pattern::escape(&settings.folder.to_string_lossy())).join(entry);
-        let matches = glob::glob(&pattern.to_string_lossy()).map_err(|error| problem(error.to_string()))?;
-        let mut matches = matches.collect::<Result<Vec<_>, _>>().map_err(|error| problem(error.to_string()))?;
-        matches.retain(|path| path.is_file());
-        if matches.is_empty() {
-            return Err(problem(format!("no file matches {}", path.display())));
-        }
-        paths.extend(matches);
-    }
-    paths.sort();
-    paths.dedup();
-    Ok(paths)
-}
-
-fn is_parquet(path: &Path) -> Result<bool> {
-    let mut start = Vec::new();
-    File::open(path).and_then(|file| file.take(4).read_to_end(&mut start)).map_err(|error| bad_file(path, error))?;
-    Ok(start == b"PAR1" || path.extension().is_some_and(|extension| extension == "parquet"))
+    listing::list(data, settings)?.into_iter().map(describe).collect()
 }

@@ -1,14 +1,20 @@
-use std::{
-    fs::File,
-    path::{Path, PathBuf},
+use std::{fs::File, io::Read};
+
+use bytes::Bytes;
+use parquet::{
+    arrow::{ProjectionMask, arrow_reader::ParquetRecordBatchReaderBuilder},
+    file::reader::{ChunkReader, Length},
 };
 
-use parquet::arrow::{ProjectionMask, arrow_reader::ParquetRecordBatchReaderBuilder};
-
-use super::{RowSink, arrow, files::bad_file};
+use super::{
+    arrow, format,
+    input::{Input, Place},
+    remote::Ranges,
+};
 use crate::{
     Result,
     columns::{self, Column},
+    source::RowSink,
 };
 
 /// Small row groups are read together, up to about this many rows.
@@ -16,20 +22,63 @@ const UNIT_ROWS: i64 = 500_000;
 
 const BATCH_ROWS: usize = 4096;
 
-pub struct ParquetFile {
-    path: PathBuf,
-    builder: ParquetRecordBatchReaderBuilder<File>,
+enum Seekable {
+    File(File),
+    Ranges(Ranges),
 }
 
-impl ParquetFile {
-    pub fn open(path: &Path) -> Result<Self> {
-        let file = File::open(path).map_err(|error| bad_file(path, error))?;
-        let builder = ParquetRecordBatchReaderBuilder::try_new(file).map_err(|error| bad_file(path, error))?;
-        Ok(Self { path: path.into(), builder })
+impl Length for Seekable {
+    fn len(&self) -> u64 {
+        match self {
+            Self::File(file) => file.len(),
+            Self::Ranges(ranges) => ranges.size(),
+        }
+    }
+}
+
+impl ChunkReader for Seekable {
+    type T = Box<dyn Read>;
+
+    fn get_read(&self, start: u64) -> parquet::errors::Result<Self::T> {
+        Ok(match self {
+            Self::File(file) => Box::new(file.get_read(start)?),
+            Self::Ranges(ranges) => Box::new(ranges.at(start)),
+        })
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> parquet::errors::Result<Bytes> {
+        match self {
+            Self::File(file) => file.get_bytes(start, length),
+            Self::Ranges(ranges) => Ok(format::first_bytes(&mut ranges.at(start), length as u64)?.into()),
+        }
+    }
+}
+
+pub struct ParquetFile<'a> {
+    input: &'a Input,
+    builder: ParquetRecordBatchReaderBuilder<Seekable>,
+    /// From a server without ranges, each unit of work would download it all again.
+    is_downloaded: bool,
+}
+
+impl<'a> ParquetFile<'a> {
+    pub fn open(input: &'a Input) -> Result<Self> {
+        let bytes = match &input.place {
+            Place::Local(path) => File::open(path).map(Seekable::File),
+            Place::Remote(object) => object.ranges().and_then(|ranges| {
+                ranges.map_or_else(|| object.download().map(Seekable::File), |ranges| Ok(Seekable::Ranges(ranges)))
+            }),
+        };
+        let bytes = bytes.map_err(|error| input.failure(&error))?;
+        let is_downloaded = matches!((&input.place, &bytes), (Place::Remote(_), Seekable::File(_)));
+        let builder = arrow::without_panic(input, || {
+            ParquetRecordBatchReaderBuilder::try_new(bytes).map_err(|error| input.library_failure(error))
+        })?;
+        Ok(Self { input, builder, is_downloaded })
     }
 
     pub fn column_names(&self) -> Vec<String> {
-        self.builder.schema().fields().iter().map(|field| field.name().clone()).collect()
+        arrow::names(self.builder.schema())
     }
 
     pub fn rows(&self) -> u64 {
@@ -40,7 +89,7 @@ impl ParquetFile {
     pub fn units(&self) -> Vec<Vec<usize>> {
         let (mut units, mut unit, mut rows) = (Vec::new(), Vec::new(), 0i64);
         for (index, group) in self.builder.metadata().row_groups().iter().enumerate() {
-            if rows >= UNIT_ROWS {
+            if rows >= UNIT_ROWS && !self.is_downloaded {
                 units.push(std::mem::take(&mut unit));
                 rows = 0;
             }
@@ -51,10 +100,11 @@ impl ParquetFile {
         units
     }
 
-    pub fn read(self, row_groups: &[usize], columns: &[Column], sink: &mut dyn RowSink) -> Result<()> {
-        let indexes = columns::locate(columns, &self.column_names(), &self.path.to_string_lossy())?;
+    pub fn read(self, row_groups: &[usize], columns: &[Column], most_rows: u64, sink: &mut dyn RowSink) -> Result<()> {
+        let input = self.input;
+        let indexes = columns::locate(columns, &self.column_names(), &input.name)?;
         if row_groups.iter().any(|group| *group >= self.builder.metadata().num_row_groups()) {
-            return Err(bad_file(&self.path, "it changed while it was read"));
+            return Err(input.fault("it changed while it was read"));
         }
         // A projected batch has its columns in the file's order.
         let mut projected = indexes.clone();
@@ -64,10 +114,9 @@ impl ParquetFile {
             indexes.iter().map(|index| projected.partition_point(|other| other < index)).collect();
         let mask = ProjectionMask::roots(self.builder.parquet_schema(), projected);
         let builder = self.builder.with_projection(mask).with_row_groups(row_groups.into()).with_batch_size(BATCH_ROWS);
-        for batch in builder.build().map_err(|error| bad_file(&self.path, error))? {
-            let cells = batch.and_then(|batch| arrow::Cells::of_columns(&batch, &in_batch));
-            arrow::emit_rows(&cells.map_err(|error| bad_file(&self.path, error))?, sink)?;
-        }
-        Ok(())
+        arrow::without_panic(input, || {
+            let batches = builder.build().map_err(|error| input.library_failure(error))?;
+            arrow::emit_batches(input, batches, &in_batch, most_rows, sink)
+        })
     }
 }

@@ -4,20 +4,25 @@ mod copy;
 mod split;
 mod types;
 
-use std::sync::{Mutex, PoisonError};
+use std::{
+    sync::{Mutex, PoisonError},
+    time::Duration,
+};
 
-use ssv_crds::PlotSpec;
+use ssv_crds::{Parse, PlotSpec};
 use ssv_store::postgres::{self, block_on, describe};
 use tokio_postgres::{Client, error::ErrorPosition};
 use types::Wire;
 
-use super::{RowSink, Source, SourceSettings};
+use super::{RowSink, Source, SourceSettings, cells::Coercion};
 use crate::{
     Error, Result,
     columns::{self, Column},
 };
 
 const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+
+const JOIN_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Pins how values that are sent as text are spelt.
 const SETTINGS: &str = "SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3";
@@ -30,6 +35,7 @@ pub fn url(settings: &SourceSettings) -> Result<&str> {
 pub struct Query {
     url: String,
     columns: Vec<Column>,
+    parse: Parse,
     wires: Vec<Wire>,
     /// One SELECT for each strand. Together they give the query's rows.
     selects: Vec<String>,
@@ -42,7 +48,7 @@ pub struct Query {
 impl Query {
     pub fn open(spec: &PlotSpec, query: &str, settings: &SourceSettings, threads: usize) -> Result<Self> {
         let url = url(settings)?;
-        let client = begin(url, None)?;
+        let client = begin(url)?;
         let statement = wait(query, client.prepare(query))?;
         let names: Vec<String> = statement.columns().iter().map(|column| column.name().to_owned()).collect();
         if names.is_empty() {
@@ -61,7 +67,8 @@ impl Query {
             Some((selects, snapshot)) => (selects, Some(snapshot)),
             None => (vec![select], None),
         };
-        Ok(Self { url: url.into(), columns, wires, selects, leader: Mutex::new(client), snapshot })
+        let parse = spec.data.parse.clone().unwrap_or_default();
+        Ok(Self { url: url.into(), columns, parse, wires, selects, leader: Mutex::new(client), snapshot })
     }
 }
 
@@ -83,23 +90,37 @@ impl Source for Query {
     }
 
     fn read(&self, _unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()> {
-        let mut read = |client: &Client| copy::read(client, &self.selects[strand], &self.wires, sink);
-        match strand {
-            0 => read(&self.leader.lock().unwrap_or_else(PoisonError::into_inner)),
-            _ => read(&begin(&self.url, self.snapshot.as_deref())?),
+        let mut read = |client: &Client| {
+            Coercion::around(&self.columns, &self.parse, sink, |sink| {
+                copy::read(client, &self.selects[strand], &self.wires, sink)
+            })
+        };
+        match self.snapshot.as_deref().filter(|_| strand > 0).and_then(|snapshot| join(&self.url, snapshot)) {
+            Some(client) => read(&client),
+            None => read(&self.leader.lock().unwrap_or_else(PoisonError::into_inner)),
         }
     }
 }
 
-fn begin(url: &str, snapshot: Option<&str>) -> Result<Client> {
+fn begin(url: &str) -> Result<Client> {
     let client = block_on(postgres::connect(url)).map_err(|error| match error {
         ssv_store::Error::Settings(message) => Error::input("spec.data.connectionSecretRef", message),
         other => Error::Source(other.to_string()),
     })?;
-    let import =
-        snapshot.map(|id| format!("SET TRANSACTION SNAPSHOT '{}';", id.replace('\'', "''"))).unwrap_or_default();
-    wait("", client.batch_execute(&format!("{BEGIN}; {import} {SETTINGS}")))?;
+    wait("", client.batch_execute(&format!("{BEGIN}; {SETTINGS}")))?;
     Ok(client)
+}
+
+/// Another transaction that sees the same rows. None where a pool or a limit has no connection to spare, or a
+/// balancer leads to another server; the strand then waits for the first connection.
+fn join(url: &str, snapshot: &str) -> Option<Client> {
+    let sql = format!("{BEGIN}; SET TRANSACTION SNAPSHOT '{}'; {SETTINGS}", snapshot.replace('\'', "''"));
+    let joined = async {
+        let client = postgres::connect(url).await?;
+        client.batch_execute(&sql).await?;
+        Ok(client)
+    };
+    block_on(async { tokio::time::timeout(JOIN_TIMEOUT, joined).await.ok().transpose() }).ok().flatten()
 }
 
 /// Wraps the query without its final semicolon. Only the server knows which one that is, and which are in comments.

@@ -3,7 +3,7 @@
 use ssv_store::format::Value;
 use tokio_postgres::types::Type;
 
-use crate::source::text;
+use crate::source::cells::plain_number;
 
 /// PostgreSQL counts from the year 2000.
 const EPOCH_NANOS: i128 = 946_684_800 * 1_000_000_000;
@@ -46,7 +46,7 @@ impl Wire {
                 4 => f32::from_be_bytes(*bytes.first_chunk()?).into(),
                 _ => f64::from_be_bytes(*bytes.first_chunk()?),
             }),
-            Self::Decimal => text::number(str::from_utf8(bytes).ok()?)?,
+            Self::Decimal => plain_number(str::from_utf8(bytes).ok()?)?,
             Self::Time(tick) => {
                 // The ends of the integer's range stand for 'infinity' and '-infinity'.
                 let (ticks, infinity) = (integer(bytes)?, i64::MAX >> (64 - 8 * bytes.len()));
