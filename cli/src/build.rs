@@ -16,7 +16,7 @@ pub struct BuildArgs {
     source: SourceArgs,
     /// Build even if the store has a build of the same spec and files, as when a query's tables have changed
     #[arg(long)]
-    rebuild: bool,
+    pub rebuild: bool,
 }
 
 impl BuildArgs {

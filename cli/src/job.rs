@@ -2,13 +2,21 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use ssv_crds::{BuildPhase, JobReport};
-use ssv_job_runner::{Job, Share};
+use ssv_job_runner::{Job, Progress, Share};
 use ssv_store::BuildId;
 
 use crate::spec_file::{PlotArgs, SourceArgs};
 
 /// Kubernetes cuts a termination message at 4,096 bytes, and a character may take six in JSON.
 const ERROR_BYTES: usize = 3800;
+
+struct Log;
+
+impl Progress for Log {
+    fn note(&self, note: &str) {
+        tracing::warn!("{note}");
+    }
+}
 
 #[derive(clap::Args)]
 pub struct JobArgs {
@@ -62,7 +70,7 @@ impl JobArgs {
             store: &*store,
             build: self.build.clone(),
             units_at_once,
-            progress: &(),
+            progress: &Log,
         };
         tracing::info!(build = %self.build, index = self.index, "{} started", self.phase);
         let report = job.run(self.phase, Share { index: self.index, count: self.count })?;

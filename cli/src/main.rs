@@ -1,19 +1,26 @@
 //! The `ssv` program: argument parsing and wiring. Each subcommand has a file.
+//!
+//! `spec_file` finds the spec, which `draft` writes for a bare data file and `watch` follows. `server` starts a fetcher.
 
 mod build;
 mod discard;
+mod draft;
+mod export;
 mod fetcher;
+mod init;
 mod job;
 mod logging;
 mod operator;
 mod progress;
 mod serve;
+mod server;
 mod spec_file;
 mod validate;
+mod watch;
 
-use std::process::ExitCode;
+use std::{io::Write, process::ExitCode};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use ssv_crds::{BAD_INPUT_EXIT_CODE, Problems};
 
 #[global_allocator]
@@ -35,6 +42,12 @@ enum Command {
     Build(build::BuildArgs),
     /// Report every problem of a spec
     Validate(validate::ValidateArgs),
+    /// Write a commented spec from the columns of a data file
+    Init(init::InitArgs),
+    /// Build a plot if needed, then write the marks of a level as CSV or Parquet
+    Export(export::ExportArgs),
+    /// Print the script that completes ssv's arguments in a shell
+    Completions { shell: clap_complete::Shell },
     /// On Kubernetes: run the operator
     Operator(operator::OperatorArgs),
     /// On Kubernetes: run one pod's share of a build phase
@@ -47,12 +60,16 @@ enum Command {
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
-    let is_for_a_person = matches!(command, Command::Serve(_) | Command::Build(_) | Command::Validate(_));
-    logging::start(if is_for_a_person { "warn" } else { "info" });
+    let is_in_a_pod =
+        matches!(command, Command::Operator(_) | Command::Job(_) | Command::Discard(_) | Command::Fetcher(_));
+    logging::start(if is_in_a_pod { "info" } else { "warn" });
     let result = match command {
         Command::Serve(arguments) => arguments.run(),
         Command::Build(arguments) => arguments.run(),
         Command::Validate(arguments) => arguments.run(),
+        Command::Init(arguments) => arguments.run(),
+        Command::Export(arguments) => arguments.run(),
+        Command::Completions { shell } => print_completions(shell),
         Command::Operator(arguments) => block_on(arguments.run()),
         Command::Job(arguments) => arguments.run(),
         Command::Discard(arguments) => arguments.run(),
@@ -62,6 +79,12 @@ fn main() -> ExitCode {
     format!("{error:#}").lines().for_each(|line| eprintln!("error: {line}"));
     let is_bad_input = error.is::<Problems>() || matches!(error.downcast_ref(), Some(ssv_job_runner::Error::Input(_)));
     if is_bad_input { BAD_INPUT_EXIT_CODE.into() } else { ExitCode::FAILURE }
+}
+
+fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "ssv", &mut script);
+    Ok(std::io::stdout().write_all(&script)?)
 }
 
 /// Runs a server. Once it has ended, work that is still blocked does not hold up the exit.

@@ -39,6 +39,10 @@ impl Progress for Terminal {
         self.bar.enable_steady_tick(Duration::from_millis(100));
     }
 
+    fn note(&self, note: &str) {
+        self.bar.suspend(|| eprintln!("note: {note}"));
+    }
+
     fn advance(&self, steps: u64) {
         self.bar.inc(steps);
     }

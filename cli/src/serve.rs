@@ -1,4 +1,4 @@
-use crate::{build::BuildArgs, fetcher::ServerArgs};
+use crate::{build::BuildArgs, server::ServerArgs, watch};
 
 #[derive(clap::Args)]
 pub struct ServeArgs {
@@ -10,12 +10,26 @@ pub struct ServeArgs {
 
 impl ServeArgs {
     pub fn run(self) -> anyhow::Result<()> {
-        let (plot, store) = (self.build.plot.load()?, self.build.plot.open_store()?);
+        let Self { mut build, server } = self;
+        let plot = build.plot.load()?;
         // Before the build, so that a taken port is not found out an hour later.
-        let listener = self.server.listen()?;
-        eprintln!("{}", self.build.build(&plot, &*store)?);
-        let follower = self.server.follower(store, plot.clone());
+        let (server, store) = (server.listen()?, build.plot.open_store()?);
+        eprintln!("{}", build.build(&plot, &*store)?);
+        let follower = server.follower(store.clone(), plot.clone());
         follower.refresh()?;
-        self.server.serve(listener, follower, &self.build.plot.spec, plot)
+        if build.plot.data().is_none() {
+            let (follower, mut built) = (follower.clone(), (plot.store_key(), plot.spec.fingerprint()));
+            build.rebuild = false;
+            watch::start(build.plot.spec.clone(), plot.clone(), move |edited| {
+                let wanted = (edited.store_key(), edited.spec.fingerprint());
+                if wanted != built {
+                    eprintln!("{}", build.build(edited, &*store)?);
+                    built = wanted;
+                }
+                follower.set_resource(edited.clone());
+                Ok(follower.refresh()?)
+            });
+        }
+        server.serve(follower, &plot)
     }
 }

@@ -10,7 +10,7 @@ pub struct ValidateArgs {
 
 impl ValidateArgs {
     pub fn run(self) -> anyhow::Result<()> {
-        spec_file::load(&self.spec)?;
+        ssv_crds::load(&spec_file::read(&self.spec)?)?;
         println!("{} is valid", self.spec.display());
         Ok(())
     }

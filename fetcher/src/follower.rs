@@ -13,6 +13,7 @@ use crate::{
 
 /// A build with the look that it is served in.
 pub struct Served {
+    pub name: String,
     pub plot: Arc<Plot>,
     pub spec: PlotSpec,
     pub meta: bytes::Bytes,
@@ -20,7 +21,7 @@ pub struct Served {
 
 pub struct Follower {
     store: Arc<dyn Store>,
-    cache: Arc<BlockCache>,
+    pub(crate) cache: Arc<BlockCache>,
     /// Locked for the whole of a refresh, so that many failing requests make one at a time.
     resource: Mutex<ScalableScatterplot>,
     served: RwLock<Option<Arc<Served>>>,
@@ -59,9 +60,10 @@ impl Follower {
         };
         if before.as_ref().is_none_or(|served| served.spec != spec) {
             tracing::info!("serving build {build}");
-            let meta =
-                meta::document(resource.metadata.name.as_deref().unwrap_or_default(), &plot.manifest, &spec).into();
-            *self.served.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(Served { plot, spec, meta }));
+            let name = resource.metadata.name.clone().unwrap_or_default();
+            let meta = serde_json::to_vec(&meta::document(&name, &plot.manifest, &spec)).unwrap_or_default().into();
+            *self.served.write().unwrap_or_else(PoisonError::into_inner) =
+                Some(Arc::new(Served { name, plot, spec, meta }));
         }
         Ok(())
     }

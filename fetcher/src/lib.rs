@@ -2,15 +2,21 @@
 //!
 //! - `follower` keeps up with the build that the store has published, and with the spec.
 //! - `plot` answers questions about one build, from cached blocks.
-//! - `api` turns a request's parameters into such a question and the answer into a reply; `formats` writes marks.
-//! - `http` is the server: connections, routes and headers.
+//! - `api` turns a request's parameters into such a question and the answer into a reply. `formats` writes marks,
+//!   `wire` describes the JSON, and `export` writes a whole level.
+//! - `http` is the server: connections, limits, tokens and headers.
 
 mod api;
+mod export;
 mod follower;
 mod formats;
 mod http;
 mod plot;
 mod problem;
+pub mod wire;
 
+pub use export::Export;
 pub use follower::Follower;
-pub use http::{Settings, serve};
+pub use formats::{FlatFormat, tile::Tile};
+pub use http::{Settings, Tokens, serve};
+pub use problem::Problem;

@@ -2,12 +2,17 @@
 
 use std::fmt::Display;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 use warp::http::StatusCode;
 
 pub type Result<T, E = Problem> = std::result::Result<T, E>;
 
-#[derive(Clone, Debug, Serialize)]
+pub const CONTENT_TYPE: &str = "application/problem+json";
+
+/// What went wrong, as RFC 9457 has it.
+#[derive(Clone, Debug, Serialize, JsonSchema, thiserror::Error)]
+#[error("{detail}")]
 pub struct Problem {
     #[serde(rename = "type")]
     kind: &'static str,
@@ -29,8 +34,14 @@ impl Problem {
         Self { parameter: Some(parameter.into()), ..Self::new(status, format!("{parameter}: {detail}")) }
     }
 
+    /// For a parameter that no plot would take.
     pub fn invalid(parameter: &str, detail: impl Display) -> Self {
         Self::about(StatusCode::BAD_REQUEST, parameter, detail)
+    }
+
+    /// For a well-formed one that does not suit this plot, or another parameter.
+    pub fn unsuitable(parameter: &str, detail: impl Display) -> Self {
+        Self::about(StatusCode::UNPROCESSABLE_ENTITY, parameter, detail)
     }
 
     pub fn not_found(parameter: &str, detail: impl Display) -> Self {
@@ -43,6 +54,12 @@ impl Problem {
 
     pub fn is_unavailable(&self) -> bool {
         self.status == StatusCode::SERVICE_UNAVAILABLE
+    }
+}
+
+impl From<std::io::Error> for Problem {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, format!("cannot write: {error}"))
     }
 }
 

@@ -1,5 +1,7 @@
 use std::{
-    env, fs,
+    env,
+    ffi::OsStr,
+    fs,
     net::TcpListener,
     os::unix::{
         fs::{MetadataExt, chown},
@@ -115,7 +117,12 @@ impl Postgres {
     }
 
     fn command(&self, program: &str) -> Command {
-        let mut command = Command::new(programs().join(program));
+        self.as_owner(programs().join(program))
+    }
+
+    /// A command that runs as the server does.
+    pub(crate) fn as_owner(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
         command
             .current_dir(self.folder.path())
             .env("HOME", self.folder.path())

@@ -1,10 +1,12 @@
 use std::{
-    io::{BufRead, BufReader, Read, Seek},
+    fs,
+    io::{BufRead, BufReader},
     process::{Child, Command, Stdio},
     time::{Duration, Instant},
 };
 
 use serde_json::Value;
+use tempfile::NamedTempFile;
 use ureq::{Agent, http};
 
 /// A running `ssv serve` or `ssv fetcher`.
@@ -12,6 +14,7 @@ pub struct Server {
     pub url: String,
     pub process: Child,
     agent: Agent,
+    log: NamedTempFile,
 }
 
 #[derive(Debug)]
@@ -38,18 +41,34 @@ impl Reply {
 
 impl Server {
     pub fn start(mut command: Command) -> Self {
-        let mut log = tempfile::tempfile().unwrap();
-        let mut process = command.stdout(Stdio::piped()).stderr(log.try_clone().unwrap()).spawn().unwrap();
+        let log = NamedTempFile::new().unwrap();
+        let mut process = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
         let mut line = String::new();
         BufReader::new(process.stdout.take().unwrap()).read_line(&mut line).unwrap();
         let Some(url) = line.split_whitespace().last() else {
             let status = process.wait();
-            log.rewind().and_then(|()| log.read_to_string(&mut line)).unwrap();
-            panic!("the server ended with {status:?}: {line}");
+            panic!("the server ended with {status:?}: {}", fs::read_to_string(&log).unwrap());
         };
         let config = Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0);
         let config = config.max_idle_connections(100).max_idle_connections_per_host(100);
-        Self { url: url.into(), process, agent: config.timeout_global(Some(Duration::from_secs(120))).build().into() }
+        Self {
+            url: url.into(),
+            process,
+            log,
+            agent: config.timeout_global(Some(Duration::from_secs(120))).build().into(),
+        }
+    }
+
+    /// What it has written to standard error.
+    pub fn log(&self) -> String {
+        fs::read_to_string(&self.log).unwrap()
+    }
+
+    /// `series` is a metric's name with its labels.
+    #[track_caller]
+    pub fn metric(&self, series: &str) -> f64 {
+        let page = self.get("/metrics").text();
+        page.lines().find_map(|line| line.strip_prefix(series)?.trim().parse().ok()).unwrap_or_else(|| panic!("{page}"))
     }
 
     pub fn request(&self, method: &str, path: &str, headers: &[(&str, &str)]) -> Reply {

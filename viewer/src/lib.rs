@@ -7,9 +7,15 @@ pub struct Asset {
     pub bytes: &'static [u8],
 }
 
-/// Lets the page load from its own origin alone, with no inline script and no `eval`. Any site may frame it.
-pub const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
-    connect-src 'self'; img-src 'self' data: blob:; base-uri 'none'; form-action 'none'";
+/// Lets the page load from its own origin alone, and images from that of a base map, with no inline script and no
+/// `eval`. Any site may frame it.
+pub fn content_security_policy(base_map_origin: Option<&str>) -> String {
+    let images = ["'self' data: blob:"].into_iter().chain(base_map_origin).collect::<Vec<_>>().join(" ");
+    format!(
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src {images}; \
+         base-uri 'none'; form-action 'none'"
+    )
+}
 
 macro_rules! bundled {
     ($file:literal, $content_type:expr) => {

@@ -23,12 +23,21 @@ fn main() -> ExitCode {
             ("a_rebuild_fails_no_request", a_rebuild_fails_no_request),
             ("a_killed_or_failed_build_leaves_the_published_one", a_killed_or_failed_build_leaves_the_published_one),
         ],
-        &[("a_worker_that_is_down_fails_only_its_windows", a_worker_that_is_down_fails_only_its_windows)],
+        &[
+            ("a_worker_that_is_down_fails_only_its_windows", a_worker_that_is_down_fails_only_its_windows),
+            ("a_distributed_table_is_a_source", a_distributed_table_is_a_source),
+        ],
     )
 }
 
 fn marks_equal_a_brute_force_answer(home: &Home) {
-    brute_force::check(&sales_project(&home.name, 1500).serve(&["--store", &home.location]), &sales(1500));
+    let (project, sales) = (sales_project(&home.name, 1500), sales(1500));
+    let server = project.serve(&["--store", &home.location]);
+    brute_force::check(&server, &sales);
+    for sale in sales.iter().step_by(97) {
+        assert_eq!(server.json(&format!("/v1/find?key={}", sale["id"]))["matches"][0]["row"], *sale);
+    }
+    assert_eq!(server.json("/v1/selection/rows?format=rows").as_array().unwrap().len(), sales.len());
 }
 
 fn pods_that_run_twice_give_the_same_marks(home: &Home) {
@@ -110,6 +119,21 @@ fn a_killed_or_failed_build_leaves_the_published_one(home: &Home) {
     assert_eq!(ssv_store::open(&home.location).unwrap().builds(&home.name).unwrap().len(), 1);
 }
 
+fn a_distributed_table_is_a_source() {
+    let (citus, project) = (Citus::start(&[]), project());
+    citus
+        .coordinator
+        .sql("postgres", "CREATE TABLE points AS SELECT i AS a, i % 7 AS b FROM generate_series(1, 1000) i");
+    citus.coordinator.sql("postgres", "SELECT create_distributed_table('points', 'a', shard_count => 4)");
+    let spec = json!({
+        "data": {"query": "SELECT * FROM points"},
+        "layout": {"xAxis": {"field": "a"}, "yAxis": {"field": "b"}},
+        "marks": {"cluster": {"aggregate": {"measures": [{"field": "a", "function": "sum"}]}}},
+    });
+    let server = project.write_spec("points", &spec).serve(&["--store", &citus.url()]);
+    assert_eq!(server.json("/v1/selection")["measures"]["sum(a)"], 500_500);
+}
+
 fn a_worker_that_is_down_fails_only_its_windows() {
     let (citus, project) = (Citus::start(&[]), sales_project("sales", 6000));
     let mut deep = spec();
@@ -121,20 +145,22 @@ fn a_worker_that_is_down_fails_only_its_windows() {
     let windows: Vec<String> = server.marks("/v1/marks?level=0").iter().map(around).collect();
     let before: Vec<_> = windows.iter().map(|window| server.marks(window)).collect();
 
-    citus.workers[0].stop();
+    // The top of the tree has marks everywhere, so one of the two is needed by every window.
     let mut statuses = BTreeSet::new();
-    for (window, marks) in windows.iter().zip(&before) {
-        let reply = server.get(window);
-        statuses.insert(reply.status);
-        match reply.status {
-            200 => assert_eq!(&reply.json()["marks"], &json!(marks)),
-            _ => assert_eq!(reply.header("retry-after"), "1"),
+    for worker in &citus.workers {
+        worker.stop();
+        for (window, marks) in windows.iter().zip(&before) {
+            let reply = server.get(window);
+            statuses.insert(reply.status);
+            match reply.status {
+                200 => assert_eq!(&reply.json()["marks"], &json!(marks)),
+                _ => assert_eq!(reply.header("retry-after"), "1"),
+            }
+        }
+        worker.resume();
+        for (window, marks) in windows.iter().zip(&before) {
+            assert_eq!(server.wait_for(window, |reply| reply.status == 200).json()["marks"], json!(marks));
         }
     }
     assert_eq!(statuses, BTreeSet::from([200, 503]));
-
-    citus.workers[0].resume();
-    for (window, marks) in windows.iter().zip(&before) {
-        assert_eq!(server.wait_for(window, |reply| reply.status == 200).json()["marks"], json!(marks));
-    }
 }

@@ -46,7 +46,7 @@ pub fn spec() -> Value {
     let measures =
         ["count", "sum", "avg", "min", "max", "sqrsum"].map(|function| json!({"field": "tip", "function": function}));
     json!({
-        "data": {"files": ["sales*.csv"]},
+        "data": {"files": ["sales*.csv"], "keyField": "id"},
         "layout": {
             "xAxis": {"field": "price"}, "yAxis": {"field": "quantity", "scale": "log"}, "importance": {"field": "score"},
         },

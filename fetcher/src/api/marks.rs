@@ -2,37 +2,60 @@
 
 use super::{Answer, Parameters};
 use crate::{
-    formats::json,
-    plot::{Cursor, MarkId, Plot},
+    follower::Served,
+    formats::{Encoder, FlatFormat, Record, Table, json::Writer},
+    plot::{Cursor, Mark, MarkId, Patch, Plot},
     problem::{Problem, Result},
 };
 
 const DEFAULT_PAGE: usize = 100;
-const LARGEST_PAGE: usize = 1000;
 
-pub fn window(plot: &Plot, parameters: &Parameters) -> Result<Answer> {
-    let window = parameters.window(plot)?;
+pub fn window(Served { plot, .. }: &Served, parameters: &Parameters) -> Result<Answer> {
+    let window = plot.window(parameters.bounds(plot)?);
     let level = parameters.level(plot)?.unwrap_or_else(|| plot.level_for(window));
-    let wants_parents = parameters.flag("parents")?;
     let patch = plot.view(level, window)?;
-    let parents = wants_parents.then(|| plot.parents(&patch)).transpose()?;
-    json::marks(plot, level, &plot.by_importance(patch.marks()), parents.as_ref()).map(Answer::json)
+    encode(plot, level, &plot.by_importance(patch.marks()), parameters.flag("parents").then_some(&patch), parameters)
 }
 
-pub fn children(plot: &Plot, id: MarkId, parameters: &Parameters) -> Result<Answer> {
-    let level =
-        parameters.level(plot)?.ok_or_else(|| Problem::invalid("level", "is required: the level of the mark"))?;
+pub fn children(Served { plot, .. }: &Served, parameters: &Parameters) -> Result<Answer> {
+    let (id, level) = (id(parameters)?, parameters.level(plot)?.unwrap_or_default());
     if level == plot.geometry.deepest() {
-        return Err(Problem::invalid("level", "marks of the deepest level have rows, not children; ask for /rows"));
+        return Err(Problem::unsuitable("level", "marks of the deepest level have rows, not children; ask for /rows"));
     }
     plot.with_mark(id, level, |mark| {
-        plot.with_children(mark, level, |children| json::marks(plot, level + 1, &children, None).map(Answer::json))
+        plot.with_children(mark, level, |children| encode(plot, level + 1, &children, None, parameters))
     })
 }
 
-pub fn rows(plot: &Plot, id: MarkId, parameters: &Parameters) -> Result<Answer> {
+pub fn rows(Served { plot, .. }: &Served, parameters: &Parameters) -> Result<Answer> {
+    let (id, filter, writer) = (id(parameters)?, parameters.filter(plot)?, Writer::new(plot, &parameters.fields())?);
     let cursor: Option<Cursor> = parameters.text("cursor").map(str::parse).transpose()?;
-    let limit = parameters.whole("limit", 1..=LARGEST_PAGE)?.unwrap_or(DEFAULT_PAGE);
-    let page = plot.with_mark(id, plot.geometry.deepest(), |mark| plot.rows(mark, cursor.as_ref(), limit, |_| true))?;
-    Ok(Answer::json(json::rows(plot, &page.rows, page.next)))
+    let limit = parameters.get("limit").unwrap_or(DEFAULT_PAGE);
+    let page = plot.with_mark(id, plot.geometry.deepest(), |mark| {
+        plot.rows(mark, cursor.as_ref(), limit, |row| filter.keeps_row(row, plot))
+    })?;
+    Ok(Answer::json(writer.rows(&page)))
+}
+
+fn id(parameters: &Parameters) -> Result<MarkId> {
+    parameters.text("id").unwrap_or_default().parse()
+}
+
+/// `with_parents` is the patch that the marks are from, if their parents are wanted.
+fn encode(
+    plot: &Plot,
+    level: u8,
+    marks: &[Mark],
+    with_parents: Option<&Patch>,
+    parameters: &Parameters,
+) -> Result<Answer> {
+    let (filter, fields) = (parameters.filter(plot)?, parameters.fields());
+    let Some(format) = parameters.get::<FlatFormat>("format") else {
+        let parents = with_parents.map(|patch| plot.parents(patch)).transpose()?;
+        return Writer::new(plot, &fields)?.marks(level, marks, &filter, parents.as_ref()).map(Answer::json);
+    };
+    let table = Table::of_marks(plot.blueprint(), &fields)?;
+    let mut encoder = Encoder::start(format, &table, Vec::new())?;
+    encoder.write(&Record::of_marks(plot, marks, &filter, parameters.flag("byGroup"))?)?;
+    Ok(Answer::whole(format.content_type(), encoder.finish()?))
 }

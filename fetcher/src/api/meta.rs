@@ -1,84 +1,91 @@
 //! `/v1/meta`: the spec with every default resolved, and what the build found.
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::{Map, Number, Value, json};
 use ssv_crds::{Axis, PlotSpec, Text};
-use ssv_store::format::{self, Blueprint, Field, LevelStats, Manifest, OwnedRow};
+use ssv_store::format::{self, Blueprint, Field, ImportancePlan, LevelStats, Manifest, OwnedRow};
 
-pub fn document(name: &str, manifest: &Manifest, spec: &PlotSpec) -> Vec<u8> {
+use crate::wire;
+
+pub fn document(name: &str, manifest: &Manifest, spec: &PlotSpec) -> wire::Meta {
     let blueprint = &manifest.blueprint;
     let Blueprint { viewport, mark_size, fields, .. } = blueprint;
-    let importance = blueprint.importance.map(|importance| {
-        json!({"field": fields[importance.column].name, "order": if importance.descending { "desc" } else { "asc" }})
-    });
-    let group = |(key, count): &(OwnedRow, u64)| json!({"key": values(key), "count": count});
-    let mut config = spec.config.clone();
+    let importance = |ImportancePlan { column, descending }| wire::Importance {
+        field: fields[column].name.clone(),
+        order: if descending { "desc" } else { "asc" }.into(),
+    };
+    let group = |(key, count): &(OwnedRow, u64)| wire::Group { key: values(key), count: *count, measures: None };
+    let (mut marks, mut config) = (spec.marks.clone(), spec.config.clone());
+    [marks.cluster.config.width, marks.cluster.config.height] = mark_size.map(Some);
     config.levels = Some(blueprint.levels);
-    let document = json!({
-        "name": name,
-        "build": manifest.build,
-        "rows": blueprint.rows,
-        "skipped": blueprint.skipped,
-        "levels": blueprint.levels,
-        "zoomFactor": number(blueprint.zoom_factor),
-        "width": viewport[0],
-        "height": viewport[1],
-        "maxMarksPerViewport": config.max_marks_per_viewport,
-        "theta": number(blueprint.theta),
-        "mark": {"width": mark_size[0], "height": mark_size[1]},
-        "xAxis": axis(blueprint, 0, &spec.layout.x_axis),
-        "yAxis": axis(blueprint, 1, &spec.layout.y_axis),
-        "importance": importance,
-        "marks": marks(blueprint, spec),
-        "config": config,
-        "fields": blueprint.distinct_fields().map(|(_, each)| field(each)).collect::<Value>(),
-        "groups": blueprint.groups.iter().map(group).collect::<Value>(),
-        "levelStats": manifest.level_stats.iter().map(|stats| level_stats(blueprint, stats)).collect::<Value>(),
-    });
-    document.to_string().into_bytes()
+    wire::Meta {
+        name: name.into(),
+        build: manifest.build.to_string(),
+        rows: blueprint.rows,
+        skipped: blueprint.skipped.by_reason().into_iter().map(|(reason, rows)| (reason.into(), rows)).collect(),
+        levels: blueprint.levels,
+        zoom_factor: number(blueprint.zoom_factor),
+        width: viewport[0],
+        height: viewport[1],
+        max_marks_per_viewport: config.max_marks_per_viewport,
+        theta: number(blueprint.theta),
+        mark: wire::MarkBox { width: mark_size[0], height: mark_size[1] },
+        x_axis: axis(blueprint, 0, &spec.layout.x_axis),
+        y_axis: axis(blueprint, 1, &spec.layout.y_axis),
+        importance: blueprint.importance.map(importance),
+        key_field: blueprint.key.map(|column| fields[column].name.clone()),
+        marks: section(marks, blueprint),
+        config: section(config, blueprint),
+        fields: blueprint.distinct_fields().map(|(_, each)| field(each)).collect(),
+        groups: blueprint.groups.iter().map(group).collect(),
+        level_stats: manifest.level_stats.iter().map(|stats| level_stats(blueprint, stats)).collect(),
+    }
 }
 
 /// Whole numbers are written without a fraction.
-fn number(number: f64) -> Value {
-    json!(format::Value::Number(number))
+fn number(number: f64) -> Number {
+    json!(format::Value::Number(number)).as_number().cloned().unwrap_or(0.into())
 }
 
-fn values(row: &OwnedRow) -> Value {
+fn word(variant: impl Serialize) -> String {
+    json!(variant).as_str().unwrap_or_default().into()
+}
+
+fn values(row: &OwnedRow) -> Vec<Value> {
     row.row().values().map(|value| json!(value)).collect()
 }
 
-fn axis(blueprint: &Blueprint, index: usize, written: &Axis) -> Value {
-    let (mut axis, plan) = (json!(written), blueprint.axes[index]);
-    axis["field"] = json!(blueprint.fields[index].name);
-    axis["scale"] = json!(plan.scale);
-    axis["extent"] = json!(plan.extent.map(number));
-    axis
-}
-
-fn field(field: &Field) -> Value {
-    let mut entry = json!({"name": field.name, "type": field.kind});
-    if let Some([min, max]) = field.range {
-        (entry["min"], entry["max"]) = (number(min), number(max));
+fn axis(blueprint: &Blueprint, index: usize, written: &Axis) -> wire::Axis {
+    wire::Axis {
+        field: blueprint.fields[index].name.clone(),
+        scale: word(blueprint.axes[index].scale),
+        extent: blueprint.axes[index].extent.map(number),
+        title: written.title.clone().map(|title| title.0),
+        format: written.format.clone(),
     }
-    if let Some(few) = &field.values {
-        entry["values"] = values(few);
+}
+
+fn field(field: &Field) -> wire::Field {
+    let [min, max] = [0, 1].map(|end| field.range.map(|range| number(range[end])));
+    wire::Field {
+        name: field.name.clone(),
+        kind: word(field.kind),
+        min,
+        max,
+        values: field.values.as_ref().map(values),
     }
-    entry
 }
 
-fn level_stats(blueprint: &Blueprint, stats: &LevelStats) -> Value {
-    let mut ranges = stats.ranges.iter().map(|range| json!(range.map(|range| range.map(number))));
-    let count = ranges.next();
-    let measures: Map<_, _> =
-        blueprint.measures.iter().map(|measure| blueprint.measure_name(measure)).zip(ranges).collect();
-    json!({"marks": stats.marks, "count": count, "measures": measures})
+fn level_stats(blueprint: &Blueprint, stats: &LevelStats) -> wire::LevelStats {
+    let mut ranges = stats.ranges.iter().map(|range| range.map(|range| range.map(number)));
+    let names = blueprint.measures.iter().map(|measure| blueprint.measure_name(measure));
+    wire::LevelStats { marks: stats.marks, count: ranges.next().flatten(), measures: names.zip(ranges).collect() }
 }
 
-fn marks(blueprint: &Blueprint, spec: &PlotSpec) -> Value {
-    let mut marks = spec.marks.clone();
-    [marks.cluster.config.width, marks.cluster.config.height] = blueprint.mark_size.map(Some);
-    let mut marks = json!(marks);
-    respell_fields(&mut marks, false, &blueprint.fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>());
-    marks
+fn section(section: impl Serialize, blueprint: &Blueprint) -> Map<String, Value> {
+    let mut section = json!(section);
+    respell_fields(&mut section, false, &blueprint.fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>());
+    serde_json::from_value(section).unwrap_or_default()
 }
 
 /// Spells each field as its column is, since that is its key in rows.

@@ -1,54 +1,67 @@
-//! What each route of the API does, apart from HTTP.
+//! What each route of the API does, apart from HTTP. `endpoints` lists them.
 
+mod endpoints;
+mod find;
 mod marks;
 pub mod meta;
+pub mod openapi;
 mod parameters;
+mod selection;
+mod tiles;
+
+use std::io::Write;
 
 use bytes::Bytes;
-pub use parameters::Parameters;
+pub use endpoints::{Cost, ENDPOINTS, Endpoint};
+pub use parameters::{Parameters, TOKEN_PARAMETER};
 
-use crate::{follower::Served, formats::JSON, problem::Result};
+use crate::{
+    follower::Served,
+    formats::JSON,
+    problem::{Problem, Result},
+};
 
-/// A request that needs a build.
-#[derive(Clone, Debug)]
-pub enum Question {
-    Meta,
-    Renderers,
-    Marks,
-    Children { id: String },
-    Rows { id: String },
+const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
+
+pub type WriteBody = Box<dyn FnOnce(&mut (dyn Write + Send)) -> Result<()> + Send>;
+
+pub enum Body {
+    Whole(Bytes),
+    /// A file of any size, which is written while it is sent.
+    Download {
+        file_name: String,
+        write: WriteBody,
+    },
 }
 
 pub struct Answer {
     pub content_type: &'static str,
-    pub body: Bytes,
+    pub body: Body,
 }
 
 impl Answer {
-    fn json(body: impl Into<Bytes>) -> Self {
-        Self { content_type: JSON, body: body.into() }
+    pub fn whole(content_type: &'static str, body: impl Into<Bytes>) -> Self {
+        Self { content_type, body: Body::Whole(body.into()) }
+    }
+
+    pub fn json(body: impl Into<Bytes>) -> Self {
+        Self::whole(JSON, body)
     }
 }
 
-impl Question {
+impl Endpoint {
     /// Blocks.
-    pub fn answer(&self, served: &Served, query: &str) -> Result<Answer> {
-        let parameters = |known| Parameters::parse(query, known);
-        match self {
-            Self::Meta => Ok(Answer::json(served.meta.clone())),
-            Self::Renderers => Ok(renderers(served)),
-            Self::Marks => {
-                marks::window(&served.plot, &parameters(&["level", "xMin", "xMax", "yMin", "yMax", "parents"])?)
-            }
-            Self::Children { id } => marks::children(&served.plot, id.parse()?, &parameters(&["level"])?),
-            Self::Rows { id } => marks::rows(&served.plot, id.parse()?, &parameters(&["cursor", "limit"])?),
+    pub fn ask(&self, served: &Served, parameters: &Parameters) -> Result<Answer> {
+        let build = &served.plot.manifest.build;
+        if parameters.text("build").is_some_and(|wanted| wanted != build.as_str()) {
+            return Err(Problem::not_found("build", format!("only build {build} is served")));
         }
+        (self.answer)(served, parameters)
     }
 }
 
-fn renderers(served: &Served) -> Answer {
+fn renderers(served: &Served, _: &Parameters) -> Result<Answer> {
     let marks = &served.spec.marks;
     let rank_list = marks.hover.as_ref().and_then(|hover| hover.rank_list.as_ref()?.custom.as_deref());
-    let module = ssv_viewer::renderers_module(marks.cluster.custom.as_deref(), rank_list);
-    Answer { content_type: "text/javascript; charset=utf-8", body: module.into() }
+    Ok(Answer::whole(JAVASCRIPT, ssv_viewer::renderers_module(marks.cluster.custom.as_deref(), rank_list)))
 }

@@ -1,61 +1,95 @@
-//! Reads a query string. Every refusal names its parameter.
+//! Reads a request's parameters. Every refusal names its parameter.
 
-use std::{borrow::Cow, fmt::Display, ops::RangeInclusive, str::FromStr};
+use std::str::FromStr;
 
 use ssv_crds::{Bound, nearest_name};
 use ssv_layout::Rect;
-use ssv_store::format::Scale;
+use url::form_urlencoded;
 
+use super::endpoints::{Endpoint, Form};
 use crate::{
-    plot::Plot,
+    formats::Fields,
+    plot::{Filter, Plot},
     problem::{Problem, Result},
 };
+
+/// For clients that cannot set a header, as RFC 6750 names it.
+pub const TOKEN_PARAMETER: &str = "access_token";
+
+/// Clients add this to get past caches.
+const CACHE_BUSTER: &str = "_";
 
 /// No data is this large, so such a bound is a client's mistake.
 const HUGE: f64 = 1e100;
 
-pub struct Parameters<'a>(Vec<(Cow<'a, str>, Cow<'a, str>)>);
+pub struct Parameters {
+    pairs: Vec<(String, String)>,
+    /// As it came.
+    pub query: String,
+    /// Where the client reached the fetcher, without a slash at its end.
+    pub base_url: String,
+}
 
-impl<'a> Parameters<'a> {
-    /// Refuses what is not `known`: a misspelt bound would otherwise silently widen the window.
-    pub fn parse(query: &'a str, known: &[&str]) -> Result<Self> {
-        let mut pairs: Vec<(Cow<str>, Cow<str>)> = Vec::new();
-        // Clients add `_` to get past caches.
-        for (name, value) in url::form_urlencoded::parse(query.as_bytes()).filter(|(name, _)| name != "_") {
-            if !known.contains(&&*name) {
-                let advice = nearest_name(&name, known.iter().copied()).map_or_else(
-                    || format!("this route takes {}", known.join(", ")),
-                    |near| format!("did you mean {near}?"),
-                );
+impl Parameters {
+    /// Refuses what the endpoint does not know: a misspelt bound would otherwise silently widen the window.
+    pub fn parse(endpoint: &Endpoint, in_path: &[(&str, &str)], query: &str, base_url: String) -> Result<Self> {
+        let known = endpoint.parameters.iter().filter(|each| !endpoint.is_in_path(each)).map(|each| each.name);
+        let mut pairs: Vec<(String, String)> =
+            in_path.iter().map(|(name, text)| ((*name).into(), (*text).into())).collect();
+        for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+            if name == TOKEN_PARAMETER || name == CACHE_BUSTER {
+                continue;
+            }
+            if !known.clone().any(|each| each == name) {
+                let advice = match nearest_name(&name, known.clone()) {
+                    Some(nearest) => format!("did you mean {nearest}?"),
+                    None => format!("this route takes [{}]", known.collect::<Vec<_>>().join(", ")),
+                };
                 return Err(Problem::invalid(&name, format!("unknown parameter; {advice}")));
             }
             if pairs.iter().any(|(earlier, _)| *earlier == name) {
                 return Err(Problem::invalid(&name, "it is given twice"));
             }
-            pairs.push((name, value));
+            pairs.push((name.into(), value.into()));
         }
-        Ok(Self(pairs))
+        let parameters = Self { pairs, query: query.into(), base_url };
+        for parameter in endpoint.parameters {
+            let checked = match parameters.text(parameter.name) {
+                None if parameter.is_required => Err(format!("is required. {}", parameter.meaning)),
+                text => text.map_or(Ok(()), |text| check_form(text, parameter.form)),
+            };
+            checked.map_err(|message| Problem::invalid(parameter.name, message))?;
+        }
+        Ok(parameters)
     }
 
     pub fn text(&self, name: &str) -> Option<&str> {
-        self.0.iter().find(|(known, _)| known == name).map(|(_, value)| &**value)
+        self.pairs.iter().find(|(known, _)| known == name).map(|(_, value)| &**value)
     }
 
-    pub fn flag(&self, name: &str) -> Result<bool> {
-        self.text(name)
-            .map_or(Ok(false), |text| text.parse().map_err(|_| Problem::invalid(name, "must be true or false")))
+    /// A parameter whose form has been checked.
+    pub fn get<T: FromStr>(&self, name: &str) -> Option<T> {
+        self.text(name)?.parse().ok()
     }
 
-    pub fn whole<T: FromStr + PartialOrd + Display>(&self, name: &str, range: RangeInclusive<T>) -> Result<Option<T>> {
-        let invalid =
-            || Problem::invalid(name, format!("must be a whole number from {} to {}", range.start(), range.end()));
-        self.text(name)
-            .map(|text| text.parse().ok().filter(|number| range.contains(number)).ok_or_else(invalid))
-            .transpose()
+    pub fn flag(&self, name: &str) -> bool {
+        self.get(name).unwrap_or(false)
     }
 
     pub fn level(&self, plot: &Plot) -> Result<Option<u8>> {
-        self.whole("level", 0..=plot.geometry.deepest())
+        let deepest = plot.geometry.deepest();
+        match self.get("level") {
+            Some(level) if level > deepest => Err(Problem::unsuitable("level", format!("must be from 0 to {deepest}"))),
+            level => Ok(level),
+        }
+    }
+
+    pub fn filter(&self, plot: &Plot) -> Result<Filter> {
+        self.text("filter").map_or_else(|| Ok(Filter::default()), |json| Filter::parse(json, plot))
+    }
+
+    pub fn fields(&self) -> Fields {
+        self.text("fields").map(Fields::parse).unwrap_or_default()
     }
 
     /// The window in data units. A bound that is left out is the extent's.
@@ -63,10 +97,15 @@ impl<'a> Parameters<'a> {
         let side = |axis: usize, [min_name, max_name]: [&str; 2]| {
             let [a, b] = plot.blueprint().axes[axis].extent;
             let (low, high) = (a.min(b), a.max(b));
-            let allowed = low.min(-HUGE)..=high.max(HUGE);
-            match (self.bound(min_name, &allowed)?, self.bound(max_name, &allowed)?) {
+            let bound = |name| match self.text(name).and_then(read_bound) {
+                Some(bound) if bound < low.min(-HUGE) || bound > high.max(HUGE) => {
+                    Err(Problem::unsuitable(name, "must be between -1e100 and 1e100"))
+                }
+                bound => Ok(bound),
+            };
+            match (bound(min_name)?, bound(max_name)?) {
                 (Some(min), Some(max)) if min > max => {
-                    Err(Problem::invalid(min_name, format!("must not be above {max_name}")))
+                    Err(Problem::unsuitable(min_name, format!("must not be above {max_name}")))
                 }
                 (min, max) => Ok([
                     min.unwrap_or(max.map_or(low, |max| max.min(low))),
@@ -77,24 +116,22 @@ impl<'a> Parameters<'a> {
         let (x, y) = (side(0, ["xMin", "xMax"])?, side(1, ["yMin", "yMax"])?);
         Ok(Rect { min: [x[0], y[0]], max: [x[1], y[1]] })
     }
+}
 
-    /// The window on the plane.
-    pub fn window(&self, plot: &Plot) -> Result<Rect> {
-        let bounds = self.bounds(plot)?;
-        // A dashboard's range may start at zero, which on a log axis is beyond everything.
-        let least =
-            plot.blueprint().axes.map(|axis| if axis.scale == Scale::Log { f64::MIN_POSITIVE } else { f64::MIN });
-        let place = |corner: [f64; 2]| plot.geometry.place([0, 1].map(|axis| corner[axis].max(least[axis])));
-        Ok(Rect { min: place(bounds.min), max: place(bounds.max) })
-    }
+fn read_bound(text: &str) -> Option<f64> {
+    // The plus of a time's offset arrives as a space unless it was escaped.
+    let time = || [text.to_owned(), text.replace(' ', "+")].into_iter().find_map(|text| Bound::Time(text).value());
+    text.parse().ok().or_else(time).filter(|bound| bound.is_finite())
+}
 
-    fn bound(&self, name: &str, allowed: &RangeInclusive<f64>) -> Result<Option<f64>> {
-        let Some(text) = self.text(name) else { return Ok(None) };
-        // The plus of a time's offset arrives as a space unless it was escaped.
-        let time = || [text.to_owned(), text.replace(' ', "+")].into_iter().find_map(|text| Bound::Time(text).value());
-        let value = text.parse().ok().or_else(time).filter(|value| allowed.contains(value));
-        value
-            .map(Some)
-            .ok_or_else(|| Problem::invalid(name, "must be a number between -1e100 and 1e100, or an RFC 3339 time"))
-    }
+fn check_form(text: &str, form: Form) -> Result<(), String> {
+    Err(match form {
+        Form::Flag if text.parse::<bool>().is_err() => "must be true or false".into(),
+        Form::Whole { least, most } if !text.parse().is_ok_and(|number| (least..=most).contains(&number)) => {
+            format!("must be a whole number from {least} to {most}")
+        }
+        Form::Bound if read_bound(text).is_none() => "must be a finite number or an RFC 3339 time".into(),
+        Form::Choice(choices) if !choices.contains(&text) => format!("must be one of {}", choices.join(", ")),
+        _ => return Ok(()),
+    })
 }

@@ -1,53 +1,111 @@
 //! The nested JSON of the API. It is written by hand, straight from the blocks, because it is most of a reply's cost.
+//! `wire` has the same as types.
 
 use std::{collections::HashMap, io::Write};
 
 use ssv_layout::{Boundary, Point, Summary};
-use ssv_store::format::{OwnedRow, Row, Value};
+use ssv_store::format::{Details, Row, Value};
 
+use super::Fields;
 use crate::{
-    plot::{Cursor, Mark, MarkId, Plot},
+    plot::{Filter, Mark, MarkId, Match, Page, Plot},
     problem::Result,
 };
 
-pub fn marks(plot: &Plot, level: u8, marks: &[Mark], parents: Option<&HashMap<[i64; 2], MarkId>>) -> Result<Vec<u8>> {
-    let mut writer = Writer::new(plot, marks.len() * 256);
-    writer.display(format_args!(r#"{{"build":"{}","level":{level},"marks":"#, plot.manifest.build));
-    let mut result = Ok(());
-    writer.list(marks, |writer, mark| {
-        let parent = parents.and_then(|parents| parents.get(&plot.geometry.square(mark.at, level)));
-        result = std::mem::replace(&mut result, Ok(())).and_then(|()| writer.mark(mark, parent));
-    });
-    writer.raw("}");
-    result.map(|()| writer.out)
-}
+/// The members of a mark that `fields` can name, besides measures and columns.
+const MEMBERS: [&str; 10] = ["id", "x", "y", "count", "splitsAt", "row", "measures", "groups", "topK", "boundary"];
 
-pub fn rows(plot: &Plot, rows: &[OwnedRow], next: Option<Cursor>) -> Vec<u8> {
-    let mut writer = Writer::new(plot, rows.len() * 128);
-    writer.raw(r#"{"rows":"#);
-    writer.list(rows, |writer, row| writer.row(row.row()));
-    writer.raw(r#","next":"#);
-    next.map(|cursor| cursor.to_string()).as_deref().map_or(Value::Null, Value::Text).write_json(&mut writer.out);
-    writer.raw("}");
-    writer.out
-}
-
-struct Writer<'a> {
+pub struct Writer<'a> {
     plot: &'a Plot,
     out: Vec<u8>,
-    /// `"name":` for each column; None for one that is left out.
+    /// In the order of [`MEMBERS`].
+    members: [bool; MEMBERS.len()],
+    /// `"name":` for each column and measure; None for one that is left out.
     column_keys: Vec<Option<Vec<u8>>>,
-    measure_keys: Vec<Vec<u8>>,
+    measure_keys: Vec<Option<Vec<u8>>>,
 }
 
 impl<'a> Writer<'a> {
-    fn new(plot: &'a Plot, capacity: usize) -> Self {
+    /// Naming some columns keeps only those in rows, and likewise for measures.
+    pub fn new(plot: &'a Plot, fields: &Fields) -> Result<Self> {
         let blueprint = plot.blueprint();
-        let key = |name: &str| format!("{}:", serde_json::Value::from(name)).into_bytes();
-        let mut column_keys = vec![None; blueprint.fields.len()];
-        blueprint.distinct_fields().for_each(|(column, field)| column_keys[column] = Some(key(&field.name)));
-        let measure_keys = blueprint.measures.iter().map(|measure| key(&blueprint.measure_name(measure))).collect();
-        Self { plot, out: Vec::with_capacity(capacity), column_keys, measure_keys }
+        let columns: Vec<String> = blueprint.fields.iter().map(|field| field.name.clone()).collect();
+        let measures: Vec<String> = blueprint.measures.iter().map(|measure| blueprint.measure_name(measure)).collect();
+        fields.check(MEMBERS.into_iter().chain(columns.iter().chain(&measures).map(String::as_str)))?;
+        let names_any = |names: &[String]| names.iter().any(|name| !MEMBERS.contains(&&**name) && fields.keeps(name));
+        let keys = |names: &[String]| {
+            let key = |(index, name): (usize, &String)| {
+                let is_kept = !names[..index].contains(name) && (fields.keeps(name) || !names_any(names));
+                is_kept.then(|| format!("{}:", serde_json::Value::from(&**name)).into_bytes())
+            };
+            names.iter().enumerate().map(key).collect()
+        };
+        let members = MEMBERS.map(|member| match member {
+            "row" => fields.keeps(member) || names_any(&columns),
+            "measures" => !measures.is_empty() && (fields.keeps(member) || names_any(&measures)),
+            "groups" => !blueprint.dimensions.is_empty() && fields.keeps(member),
+            "topK" => blueprint.top_k > 0 && fields.keeps(member),
+            _ => fields.keeps(member),
+        });
+        let mut writer =
+            Self { plot, out: Vec::new(), members, column_keys: keys(&columns), measure_keys: keys(&measures) };
+        writer.display(format_args!(r#"{{"build":"{}","#, plot.manifest.build));
+        Ok(writer)
+    }
+
+    pub fn marks(
+        mut self,
+        level: u8,
+        marks: &[Mark],
+        filter: &Filter,
+        parents: Option<&HashMap<[i64; 2], MarkId>>,
+    ) -> Result<Vec<u8>> {
+        self.out.reserve(marks.len() * 256);
+        self.display(format_args!(r#""level":{level},"marks":["#));
+        for mark in marks {
+            if let Some(details) = filter.details(mark, self.plot)? {
+                let parent = parents.and_then(|parents| parents.get(&self.plot.geometry.square(mark.at, level)));
+                self.mark(mark, details, parent);
+            }
+        }
+        self.close("],");
+        Ok(self.finish())
+    }
+
+    pub fn rows(mut self, page: &Page) -> Vec<u8> {
+        self.raw(r#""rows":"#);
+        self.list(&page.rows, |writer, row| writer.row(row.row()));
+        let next = page.next.as_ref().map(ToString::to_string);
+        self.member("next", next.as_deref().map_or(Value::Null, Value::Text));
+        self.finish()
+    }
+
+    pub fn matches(mut self, matches: &[Match], has_more: bool) -> Vec<u8> {
+        self.raw(r#""matches":"#);
+        self.list(matches, |writer, found| {
+            let level = |level: Option<u8>| level.map_or(Value::Null, |level| Value::Integer(level.into()));
+            writer.raw("{");
+            writer.member("x", found.row.row().get(0));
+            writer.member("y", found.row.row().get(1));
+            writer.member("level", level(found.level));
+            writer.member("rankListLevel", level(found.rank_list_level));
+            writer.display(format_args!(r#""mark":"{}","row":"#, found.mark));
+            writer.row(found.row.row());
+            writer.close("},");
+        });
+        self.member("more", Value::Boolean(has_more));
+        self.finish()
+    }
+
+    pub fn selection(mut self, summary: &Summary) -> Vec<u8> {
+        self.member("count", Value::Unsigned(summary.count()));
+        self.aggregates(summary);
+        self.finish()
+    }
+
+    fn finish(mut self) -> Vec<u8> {
+        self.close("}");
+        self.out
     }
 
     fn raw(&mut self, text: &str) {
@@ -59,99 +117,96 @@ impl<'a> Writer<'a> {
         drop(self.out.write_fmt(text));
     }
 
-    fn value(&mut self, value: Value) {
-        value.write_json(&mut self.out);
+    /// Every value, list and object is followed by a comma, which the closing bracket replaces.
+    fn close(&mut self, bracket: &str) {
+        self.out.pop_if(|last| *last == b',');
+        self.raw(bracket);
     }
 
-    /// Ends a list or object whose every item was followed by a comma.
-    fn close(&mut self, bracket: u8) {
-        self.out.pop_if(|last| *last == b',');
-        self.out.push(bracket);
+    fn value(&mut self, value: Value) {
+        value.write_json(&mut self.out);
+        self.raw(",");
+    }
+
+    #[inline]
+    fn member(&mut self, key: &str, value: Value) {
+        ["\"", key, "\":"].into_iter().for_each(|part| self.raw(part));
+        self.value(value);
     }
 
     fn list<T>(&mut self, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Self, T)) {
         self.raw("[");
-        for item in items {
-            write(self, item);
-            self.raw(",");
-        }
-        self.close(b']');
+        items.into_iter().for_each(|item| write(self, item));
+        self.close("],");
     }
 
     fn row(&mut self, row: Row) {
-        self.raw("{");
-        for (key, value) in self.column_keys.iter().zip(row.values()) {
-            let Some(key) = key else { continue };
-            self.out.extend_from_slice(key);
-            value.write_json(&mut self.out);
-            self.out.push(b',');
-        }
-        self.close(b'}');
+        write_object(&mut self.out, &self.column_keys, row.values());
     }
 
-    fn mark(&mut self, mark: &Mark, parent: Option<&MarkId>) -> Result<()> {
-        let (plot, row) = (self.plot, mark.stored.row);
-        let details = mark.details(plot)?;
-        let summary = &details.merged.summary;
-        self.display(format_args!(r#"{{"id":"{}","x":"#, mark.id()));
-        self.value(row.get(0));
-        self.raw(r#","y":"#);
-        self.value(row.get(1));
-        self.raw(r#","count":"#);
-        self.value(Value::Unsigned(summary.count()));
-        self.raw(r#","splitsAt":"#);
-        let splits = mark.stored.formed_on < plot.geometry.deepest();
-        self.value(if splits { Value::Integer(i64::from(mark.stored.formed_on) + 1) } else { Value::Null });
-        if let Some(parent) = parent {
-            self.display(format_args!(r#","parent":"{parent}""#));
+    fn mark(&mut self, mark: &Mark, details: Details, parent: Option<&MarkId>) {
+        let [id, x, y, count, splits_at, own_row, _, _, top_k, boundary] = self.members;
+        let (row, summary, formed_on) = (mark.stored.row, &details.merged.summary, mark.stored.formed_on);
+        self.raw("{");
+        if id {
+            self.display(format_args!(r#""id":"{}","#, mark.id()));
         }
-        self.raw(r#","row":"#);
-        let row_start = self.out.len();
-        self.row(row);
-        let own_row = row_start..self.out.len();
+        let splits = formed_on < self.plot.geometry.deepest();
+        let plain = [
+            (x, "x", row.get(0)),
+            (y, "y", row.get(1)),
+            (count, "count", Value::Unsigned(summary.count())),
+            (splits_at, "splitsAt", if splits { Value::Integer(i64::from(formed_on) + 1) } else { Value::Null }),
+        ];
+        plain.into_iter().filter(|(is_kept, ..)| *is_kept).for_each(|(_, key, value)| self.member(key, value));
+        if let Some(parent) = parent {
+            self.display(format_args!(r#""parent":"{parent}","#));
+        }
+        let written_row = own_row.then(|| {
+            self.raw(r#""row":"#);
+            let start = self.out.len();
+            self.row(row);
+            start..self.out.len()
+        });
         self.aggregates(summary);
-        if plot.aggregation.top_k > 0 {
-            self.raw(r#","topK":"#);
-            self.list(details.top, |writer, other| {
-                if other == row { writer.out.extend_from_within(own_row.clone()) } else { writer.row(other) }
+        if top_k {
+            self.raw(r#""topK":"#);
+            self.list(details.top, |writer, other| match written_row.clone().filter(|_| other == row) {
+                Some(written) => writer.out.extend_from_within(written),
+                None => writer.row(other),
             });
         }
-        self.boundary(&summary.outline);
-        self.raw("}");
-        Ok(())
+        if boundary {
+            self.boundary(&summary.outline);
+        }
+        self.close("},");
     }
 
     fn aggregates(&mut self, summary: &Summary) {
+        let [.., measures, groups, _, _] = self.members;
         let (blueprint, functions) = (self.plot.blueprint(), &self.plot.aggregation.functions);
-        self.measures(|measure| summary.total(functions, measure));
-        if blueprint.dimensions.is_empty() {
-            return;
+        if measures {
+            self.measures(|measure| summary.total(functions, measure));
         }
-        self.raw(r#","groups":"#);
-        self.list(summary.groups.iter().enumerate(), |writer, (index, group)| {
-            writer.raw(r#"{"key":"#);
-            let key = blueprint.groups.get(group.id as usize).into_iter().flat_map(|(key, _)| key.row().values());
-            writer.list(key, Self::value);
-            writer.raw(r#","count":"#);
-            writer.value(Value::Unsigned(group.count));
-            writer.measures(|measure| {
-                functions[measure].result(*summary.tallies.get(index * functions.len() + measure)?)
+        if groups {
+            self.raw(r#""groups":"#);
+            self.list(summary.groups.iter().enumerate(), |writer, (index, group)| {
+                writer.raw(r#"{"key":"#);
+                let key = blueprint.groups.get(group.id as usize).into_iter().flat_map(|(key, _)| key.row().values());
+                writer.list(key, Self::value);
+                writer.member("count", Value::Unsigned(group.count));
+                if measures {
+                    writer.measures(|measure| summary.of_group(functions, index, measure));
+                }
+                writer.close("},");
             });
-            writer.raw("}");
-        });
+        }
     }
 
     fn measures(&mut self, value: impl Fn(usize) -> Option<f64>) {
-        if self.measure_keys.is_empty() {
-            return;
-        }
-        self.raw(r#","measures":{"#);
-        for (measure, key) in self.measure_keys.iter().enumerate() {
-            self.out.extend_from_slice(key);
-            value(measure).map_or(Value::Null, Value::Number).write_json(&mut self.out);
-            self.out.push(b',');
-        }
-        self.close(b'}');
+        self.raw(r#""measures":"#);
+        let values = (0..self.measure_keys.len()).map(|measure| value(measure).map_or(Value::Null, Value::Number));
+        write_object(&mut self.out, &self.measure_keys, values);
     }
 
     fn boundary(&mut self, outline: &[Point]) {
@@ -165,7 +220,19 @@ impl<'a> Writer<'a> {
             }
             _ => outline,
         };
-        self.raw(r#","boundary":"#);
+        self.raw(r#""boundary":"#);
         self.list(ring, |writer, corner| writer.list(corner.map(Value::Number), Self::value));
     }
+}
+
+fn write_object<'a>(out: &mut Vec<u8>, keys: &[Option<Vec<u8>>], values: impl Iterator<Item = Value<'a>>) {
+    out.push(b'{');
+    for (key, value) in keys.iter().zip(values) {
+        let Some(key) = key else { continue };
+        out.extend_from_slice(key);
+        value.write_json(out);
+        out.push(b',');
+    }
+    out.pop_if(|last| *last == b',');
+    out.extend_from_slice(b"},");
 }

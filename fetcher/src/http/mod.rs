@@ -1,7 +1,13 @@
 //! The server: accepts connections, and stops without cutting off a request.
 
+mod compression;
+mod download;
+mod limits;
+mod metrics;
 mod replies;
+mod request;
 mod routes;
+mod tokens;
 
 use std::{sync::Arc, time::Duration};
 
@@ -11,37 +17,52 @@ use hyper_util::{
     server::graceful::GracefulShutdown,
     service::TowerToHyperService,
 };
-use tokio::net::TcpListener;
+use routes::Server;
+pub use tokens::Tokens;
+use tokio::{net::TcpListener, sync::Semaphore};
+use tokio_io_timeout::TimeoutStream;
 
 use crate::Follower;
 
-/// For a request's headers, and for an idle connection.
-const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(20);
 const REFRESH_INTERVAL: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Default)]
+/// Further ones wait in the system's queue. Each may hold a buffer of the size below, which a request's head must fit.
+const MOST_CONNECTIONS: usize = 2048;
+const BUFFER_BYTES: usize = 64 << 10;
+
 pub struct Settings {
     /// The origins whose pages may read replies, or `*`.
     pub allowed_origins: Vec<String>,
+    /// Where clients reach the fetcher. Its path may or may not be left on requests.
+    pub base_url: Option<url::Url>,
+    pub tokens: Option<Tokens>,
+    /// How long a client may take to send a request's head, stay idle, or leave a reply unread.
+    pub client_timeout: Duration,
 }
 
 /// Serves until `stop` completes.
 pub async fn serve(listener: TcpListener, follower: Arc<Follower>, settings: Settings, stop: impl Future<Output = ()>) {
-    let service = TowerToHyperService::new(warp::service(routes::all(follower.clone(), settings)));
-    let refresher = tokio::spawn(keep_fresh(follower));
+    let (timeout, server) = (settings.client_timeout, Arc::new(Server::new(follower, settings)));
+    let service = TowerToHyperService::new(warp::service(server.clone().filter()));
+    let refresher = tokio::spawn(keep_fresh(server));
     let (connections, mut stop) = (GracefulShutdown::new(), std::pin::pin!(stop));
-    let mut builder = http1::Builder::new();
-    builder.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT);
+    let (places, mut builder) = (Arc::new(Semaphore::new(MOST_CONNECTIONS)), http1::Builder::new());
+    builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(BUFFER_BYTES);
     loop {
-        let accepted = tokio::select! {
-            accepted = listener.accept() => accepted,
+        let next = async { (places.clone().acquire_owned().await, listener.accept().await) };
+        let (place, accepted) = tokio::select! {
+            next = next => next,
             () = &mut stop => break,
         };
         match accepted {
             Ok((stream, _)) => {
                 stream.set_nodelay(true).ok();
-                tokio::spawn(connections.watch(builder.serve_connection(TokioIo::new(stream), service.clone())));
+                let mut stream = TimeoutStream::new(stream);
+                stream.set_write_timeout(Some(timeout));
+                let connection =
+                    connections.watch(builder.serve_connection(TokioIo::new(Box::pin(stream)), service.clone()));
+                tokio::spawn(async move { (connection.await, drop(place)) });
             }
             // Out of file descriptors, most likely. Some will be given back.
             Err(error) => {
@@ -55,14 +76,18 @@ pub async fn serve(listener: TcpListener, follower: Arc<Follower>, settings: Set
     refresher.abort();
 }
 
-async fn keep_fresh(follower: Arc<Follower>) {
+async fn keep_fresh(server: Arc<Server>) {
     let mut last_failure = None;
     loop {
-        let follower = follower.clone();
-        let result = tokio::task::spawn_blocking(move || follower.refresh()).await;
-        let failure = result.ok().and_then(Result::err).map(|error| error.to_string());
+        let server = server.clone();
+        let refresh = move || {
+            let tokens = server.settings.tokens.as_ref().map(Tokens::reload).transpose();
+            server.follower.refresh().map_err(|error| format!("cannot look for a new build: {error}"))?;
+            tokens.map_err(|error| format!("cannot read the tokens again: {error}"))
+        };
+        let failure = tokio::task::spawn_blocking(refresh).await.ok().and_then(Result::err);
         if let Some(news) = failure.as_ref().filter(|_| failure != last_failure) {
-            tracing::warn!("cannot look for a new build: {news}");
+            tracing::warn!("{news}");
         }
         last_failure = failure;
         tokio::time::sleep(REFRESH_INTERVAL).await;

@@ -1,96 +1,159 @@
 //! Which path leads where.
 
-use std::{convert::Infallible, sync::Arc};
+use std::{convert::Infallible, sync::Arc, time::Instant};
 
-use tokio::sync::Semaphore;
 use warp::{
     Filter,
-    http::{HeaderMap, Method, StatusCode},
-    path::Tail,
+    http::{Method, StatusCode, header},
+    path::FullPath,
     reply::Response,
 };
 
-use super::{Settings, replies};
+use super::{
+    Settings,
+    compression::Coding,
+    download,
+    limits::{Lane, Limits},
+    metrics::Metrics,
+    replies,
+    request::Request,
+};
 use crate::{
     Follower,
-    api::{Answer, Question},
+    api::{Answer, Body, Cost, ENDPOINTS, Endpoint, Parameters, WriteBody, openapi},
     problem::{Problem, Result},
 };
 
-/// Each takes a thread while it waits for the store.
-const QUESTIONS_AT_ONCE: usize = 16;
+const FOR_GOOD: &str = "max-age=31536000, immutable";
 
-#[derive(Clone)]
-enum Route {
-    Alive,
-    Ready,
-    Api(Question),
-    Asset(String),
+pub struct Server {
+    pub follower: Arc<Follower>,
+    pub settings: Settings,
+    limits: Limits,
+    metrics: Metrics,
 }
 
-struct Server {
-    follower: Arc<Follower>,
-    settings: Settings,
-    turns: Arc<Semaphore>,
-}
-
-pub fn all(
-    follower: Arc<Follower>,
-    settings: Settings,
-) -> impl Filter<Extract = (Response,), Error = Infallible> + Clone {
-    let server = Arc::new(Server { follower, settings, turns: Arc::new(Semaphore::new(QUESTIONS_AT_ONCE)) });
-    let question = (warp::path!("marks").map(|| Question::Marks))
-        .or(warp::path!("meta").map(|| Question::Meta))
-        .unify()
-        .or(warp::path!("marks" / String / "children").map(|id| Question::Children { id }))
-        .unify()
-        .or(warp::path!("marks" / String / "rows").map(|id| Question::Rows { id }))
-        .unify()
-        .or(warp::path!("renderers.js").map(|| Question::Renderers))
-        .unify();
-    let route = (warp::path("v1").and(question).map(Route::Api))
-        .or(warp::path!("healthz").map(|| Route::Alive))
-        .unify()
-        .or(warp::path!("readyz").map(|| Route::Ready))
-        .unify()
-        .or(warp::path::tail().map(|path: Tail| Route::Asset(path.as_str().into())))
-        .unify();
-    let query = warp::query::raw().or(warp::any().map(String::new)).unify();
-    route
-        .and(warp::method())
-        .and(query)
-        .and(warp::header::headers_cloned())
-        .then(move |route, method, query, headers| server.clone().respond(route, method, query, headers))
-}
+/// A reply, or its headers and the work that writes its body.
+type Prepared = (Response, Option<WriteBody>);
 
 impl Server {
-    async fn respond(self: Arc<Self>, route: Route, method: Method, query: String, headers: HeaderMap) -> Response {
-        let answer = match method {
-            Method::GET | Method::HEAD => self.answer(route, query).await,
-            _ => Err(Problem::new(StatusCode::METHOD_NOT_ALLOWED, "only GET and HEAD are served")),
-        };
-        replies::respond(answer, &headers, &self.settings)
+    pub fn new(follower: Arc<Follower>, settings: Settings) -> Self {
+        Self { metrics: Metrics::new(&follower.cache), limits: Limits::default(), follower, settings }
     }
 
-    async fn answer(&self, route: Route, query: String) -> Result<Answer> {
-        let ok = || Answer { content_type: "text/plain; charset=utf-8", body: "ok\n".into() };
-        match route {
-            Route::Alive => Ok(ok()),
-            Route::Ready => self.follower.served().map(|_| ok()),
-            Route::Asset(path) => {
-                let asset =
-                    ssv_viewer::asset(&path).ok_or_else(|| Problem::new(StatusCode::NOT_FOUND, "no such route"))?;
-                Ok(Answer { content_type: asset.content_type, body: asset.bytes.into() })
+    pub fn filter(self: Arc<Self>) -> impl Filter<Extract = (Response,), Error = Infallible> + Clone {
+        let query = warp::query::raw().or(warp::any().map(String::new)).unify();
+        let parts = warp::method().and(warp::path::full()).and(query).and(warp::header::headers_cloned());
+        parts.then(move |method, path: FullPath, query, headers| {
+            self.clone().respond(Arc::new(Request { method, path: path.as_str().into(), query, headers }))
+        })
+    }
+
+    async fn respond(self: Arc<Self>, request: Arc<Request>) -> Response {
+        let (start, path) = (Instant::now(), request.local_path(self.settings.base_url.as_ref()));
+        let api = ENDPOINTS.iter().find_map(|endpoint| Some((endpoint, endpoint.matches(path)?)));
+        let result = match (&request.method, &api) {
+            (&Method::OPTIONS, _) => Ok(replies::empty(StatusCode::NO_CONTENT)),
+            (&Method::GET | &Method::HEAD, Some((endpoint, in_path))) => self.api(endpoint, in_path, &request).await,
+            (&Method::GET | &Method::HEAD, None) => self.other(path, &request).await,
+            _ => Err(Problem::new(StatusCode::METHOD_NOT_ALLOWED, "only GET, HEAD and OPTIONS are served")),
+        };
+        let mut response = result.unwrap_or_else(|problem| replies::of_problem(&problem));
+        replies::finish(&mut response, &request, &self.settings);
+        self.metrics.observe(api.map_or("other", |(endpoint, _)| endpoint.name), response.status(), start.elapsed());
+        response
+    }
+
+    async fn api(
+        self: &Arc<Self>,
+        endpoint: &'static Endpoint,
+        in_path: &[(&str, &str)],
+        request: &Arc<Request>,
+    ) -> Result<Response> {
+        self.authorize(request)?;
+        let parameters =
+            Parameters::parse(endpoint, in_path, &request.query, request.base_url(self.settings.base_url.as_ref()))?;
+        let names_a_build = parameters.text("build").is_some();
+        let lane = if endpoint.cost == Cost::Slow { &self.limits.slow } else { &self.limits.quick };
+        let ask = move |server: &Self| server.follower.answer(|served| endpoint.ask(served, &parameters));
+        let mut response = self.work_out(lane, request, ask).await?;
+        if names_a_build {
+            let audience = if self.settings.tokens.is_some() { "private" } else { "public" };
+            replies::set(&mut response, header::CACHE_CONTROL, &format!("{audience}, {FOR_GOOD}"));
+        }
+        Ok(response)
+    }
+
+    async fn other(self: &Arc<Self>, path: &str, request: &Arc<Request>) -> Result<Response> {
+        // Probes and scrapes take no turn, so that they are answered under any load.
+        let at_once = |answer: Answer| prepare(answer, request, &Limits::default()).map(|(response, _)| response);
+        let ok = || Answer::whole("text/plain; charset=utf-8", "ok\n");
+        match path {
+            "/healthz" => at_once(ok()),
+            "/readyz" => self.follower.served().and_then(|_| at_once(ok())),
+            "/metrics" => self.authorize(request).and_then(|()| at_once(self.metrics.answer(&self.follower.cache))),
+            "/openapi.json" => {
+                let document = |server: &Self| {
+                    Ok(Answer::json(format!("{:#}\n", openapi::document(server.settings.tokens.is_some()))))
+                };
+                self.work_out(&self.limits.quick, request, document).await
             }
-            Route::Api(question) => {
-                let (follower, turn) = (self.follower.clone(), self.turns.clone().acquire_owned().await);
-                let work = tokio::task::spawn_blocking(move || {
-                    let _turn = turn;
-                    follower.answer(|served| question.answer(served, &query))
-                });
-                work.await
-                    .unwrap_or_else(|_| Err(Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the request crashed")))
+            // The page's links are relative, so its address must end in a slash.
+            "" => {
+                let mut response = replies::empty(StatusCode::PERMANENT_REDIRECT);
+                let query = if request.query.is_empty() { String::new() } else { format!("?{}", request.query) };
+                replies::set(&mut response, header::LOCATION, &format!("{}/{query}", request.path));
+                Ok(response)
             }
+            _ => self.asset(path, request).await,
+        }
+    }
+
+    async fn asset(self: &Arc<Self>, path: &str, request: &Arc<Request>) -> Result<Response> {
+        let unknown = || Problem::new(StatusCode::NOT_FOUND, "no such route; /openapi.json lists them");
+        let asset = path.strip_prefix('/').and_then(ssv_viewer::asset).ok_or_else(unknown)?;
+        let answer = move |_: &Self| Ok(Answer::whole(asset.content_type, asset.bytes));
+        let mut response = self.work_out(&self.limits.quick, request, answer).await?;
+        let served = self.follower.served().ok();
+        let base_map = served.as_ref().and_then(|served| served.spec.config.base_map.as_ref()?.origin());
+        replies::set(&mut response, header::CONTENT_SECURITY_POLICY, &ssv_viewer::content_security_policy(base_map));
+        Ok(response)
+    }
+
+    fn authorize(&self, request: &Request) -> Result<()> {
+        self.settings.tokens.as_ref().map_or(Ok(()), |tokens| tokens.check(&request.headers, &request.query))
+    }
+
+    async fn work_out(
+        self: &Arc<Self>,
+        lane: &Lane,
+        request: &Arc<Request>,
+        answer: impl FnOnce(&Self) -> Result<Answer> + Send + 'static,
+    ) -> Result<Response> {
+        let (turn, server, own_request) = (lane.turn().await?, self.clone(), request.clone());
+        let work = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
+            prepare(answer(&server)?, &own_request, &server.limits)
+        });
+        let crashed = |_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the request crashed");
+        let (mut response, write) = work.await.map_err(crashed)??;
+        if let Some(write) = write {
+            let write: WriteBody = if request.method == Method::HEAD { Box::new(|_| Ok(())) } else { write };
+            let turn = self.limits.downloads.turn().await?;
+            *response.body_mut() = download::start(write, Coding::negotiate(&request.headers), turn).into_body();
+        }
+        Ok(response)
+    }
+}
+
+fn prepare(Answer { content_type, body }: Answer, request: &Request, limits: &Limits) -> Result<Prepared> {
+    match body {
+        Body::Whole(bytes) => Ok((replies::whole(content_type, bytes, request, limits)?, None)),
+        Body::Download { file_name, write } => {
+            let mut response = replies::empty(StatusCode::OK);
+            replies::describe(&mut response, content_type, Coding::negotiate(&request.headers));
+            replies::set(&mut response, header::CONTENT_DISPOSITION, &format!("attachment; filename=\"{file_name}\""));
+            Ok((response, Some(write)))
         }
     }
 }

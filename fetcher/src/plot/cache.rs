@@ -5,6 +5,7 @@ use std::sync::{
     atomic::{AtomicU64, Ordering},
 };
 
+use prometheus_client::metrics::counter::Counter;
 use quick_cache::{Weighter, sync::Cache};
 use ssv_layout::{Geometry, Point, Rect};
 use ssv_store::format::{BlockId, BlockInfo, Row, decompress, rows, stored_marks};
@@ -25,7 +26,7 @@ struct Entry {
 }
 
 impl Loaded {
-    fn new(bytes: Vec<u8>, level: u8, geometry: &Geometry) -> Self {
+    pub fn new(bytes: Vec<u8>, level: u8, geometry: &Geometry) -> Self {
         let mut start = 0;
         let mut entry = |row: Row, size: usize, last_level: u8| {
             start += size;
@@ -80,6 +81,8 @@ pub struct BlockCache {
     blocks: Cache<(u64, BlockId), Arc<Loaded>, Bytes>,
     areas: Cache<AreaKey, Arc<[BlockInfo]>, Bytes>,
     tags: AtomicU64,
+    pub hits: Counter,
+    pub misses: Counter,
 }
 
 impl BlockCache {
@@ -89,7 +92,17 @@ impl BlockCache {
             blocks: Cache::with_weighter((for_blocks >> 15) as usize, for_blocks, Bytes),
             areas: Cache::with_weighter((for_areas >> 11) as usize, for_areas, Bytes),
             tags: AtomicU64::new(0),
+            hits: Counter::default(),
+            misses: Counter::default(),
         }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.blocks.weight() + self.areas.weight()
+    }
+
+    pub fn capacity(&self) -> u64 {
+        self.blocks.capacity() + self.areas.capacity()
     }
 
     pub(super) fn new_tag(&self) -> u64 {
@@ -125,6 +138,8 @@ impl Plot {
         let mut loaded: Vec<Option<Arc<Loaded>>> = blocks.iter().map(cached).collect();
         let missing = blocks.iter().zip(&mut loaded).filter(|(_, slot)| slot.is_none());
         let (ids, slots): (Vec<BlockId>, Vec<_>) = missing.map(|(block, slot)| (block.id, slot)).unzip();
+        self.cache.hits.inc_by((blocks.len() - ids.len()) as u64);
+        self.cache.misses.inc_by(ids.len() as u64);
         if !ids.is_empty() {
             for ((frame, id), slot) in self.store.read_blocks(&self.manifest.build, &ids)?.iter().zip(ids).zip(slots) {
                 let block = Arc::new(Loaded::new(decompress(frame)?, level, &self.geometry));

@@ -2,16 +2,22 @@
 
 mod cache;
 mod family;
+mod filter;
+mod find;
 mod mark;
 mod rows;
+mod scan;
+mod selection;
 mod window;
 
 use std::sync::Arc;
 
 pub use cache::BlockCache;
 use cache::Loaded;
+pub use filter::Filter;
+pub use find::Match;
 pub use mark::{Mark, MarkId};
-pub use rows::Cursor;
+pub use rows::{Cursor, Page};
 use rstar::{
     AABB, RTree,
     primitives::{GeomWithData, Rectangle},
@@ -29,7 +35,7 @@ pub struct Plot {
     pub geometry: Geometry,
     pub aggregation: Aggregation,
     pub ranking: Ranking,
-    /// For each level, and then the rows: which nodes have blocks where.
+    /// For each level, and then the rows and the keys: which nodes have blocks where.
     routes: Vec<RTree<GeomWithData<Rectangle<Point>, NodeId>>>,
     store: Arc<dyn Store>,
     cache: Arc<BlockCache>,

@@ -42,7 +42,7 @@ impl FromStr for Cursor {
 }
 
 fn forged() -> Problem {
-    Problem::invalid("cursor", "it is not from this mark in the build now served; start again without it")
+    Problem::unsuitable("cursor", "it is not from this mark in the build now served; start again without it")
 }
 
 pub struct Page {
@@ -53,11 +53,13 @@ pub struct Page {
 impl Plot {
     /// `keep` chooses among the rows.
     pub fn rows(&self, mark: Mark, after: Option<&Cursor>, limit: usize, keep: impl Fn(Row) -> bool) -> Result<Page> {
-        if mark.stored.details()?.is_none() {
+        if mark.stored.is_single() {
             let rows = [mark.stored.row].into_iter().filter(|row| keep(*row)).map(OwnedRow::from).collect();
             return if after.is_some() { Err(forged()) } else { Ok(Page { rows, next: None }) };
         }
-        let (piles, mut blocks) = self.piles_and_blocks(mark)?;
+        let piles: HashSet<Square> = self.child_squares(mark, self.geometry.deepest())?.into_iter().collect();
+        let area = self.around(&piles, self.geometry.levels()).unwrap_or(Rect::at(mark.at));
+        let mut blocks = self.blocks_of_piles(&piles, area)?;
         let start = after.map(|cursor| self.row_at(cursor, &piles, &blocks)).transpose()?;
         let start = start.as_ref().map(|(row, slot)| (self.ranking.key(row.row()), *slot));
         let ranks = |block: &BlockInfo| block.ranks.unwrap_or([0, u128::MAX]);
@@ -103,16 +105,16 @@ impl Plot {
         piles.contains(&self.geometry.square(at, self.geometry.levels()))
     }
 
-    fn piles_and_blocks(&self, mark: Mark) -> Result<(HashSet<Square>, Vec<BlockInfo>)> {
-        let (deepest, below) = (self.geometry.deepest(), self.geometry.levels());
-        let piles: HashSet<Square> = self.child_squares(mark, deepest)?.into_iter().collect();
-        let mut blocks = self.find_blocks(below, self.around(&piles, below).unwrap_or(Rect::at(mark.at)))?;
-        // A neighbour's huge pile can lie between this mark's piles.
+    /// The blocks in an area that may hold rows of these piles.
+    pub(super) fn blocks_of_piles(&self, piles: &HashSet<Square>, area: Rect) -> Result<Vec<BlockInfo>> {
+        let below = self.geometry.levels();
+        let mut blocks = self.find_blocks(below, area)?;
+        // A huge pile can lie between them.
         blocks.retain(|block| {
             let [first, last] = [block.bounds.min, block.bounds.max].map(|corner| self.geometry.square(corner, below));
             first != last || piles.contains(&first)
         });
-        Ok((piles, blocks))
+        Ok(blocks)
     }
 
     fn row_at(&self, cursor: &Cursor, piles: &HashSet<Square>, blocks: &[BlockInfo]) -> Result<(OwnedRow, Slot)> {

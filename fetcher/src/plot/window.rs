@@ -12,6 +12,13 @@ const VIEWPORTS: f64 = 4.0;
 const MARKS: f64 = 25_000.0;
 
 impl Plot {
+    /// Bounds in data units, on the plane. A dashboard's range may start at zero, which on a log axis is beyond all.
+    pub fn window(&self, bounds: Rect) -> Rect {
+        let axes = &self.geometry.axes;
+        let place = |corner: Point| self.geometry.place([0, 1].map(|axis| axes[axis].projection.clamp(corner[axis])));
+        Rect { min: place(bounds.min), max: place(bounds.max) }
+    }
+
     /// The size of a viewport on the plane.
     pub fn viewport(&self, level: u8) -> Point {
         self.geometry.size().map(|side| side * self.geometry.spacing(level) / self.geometry.spacing(0))
@@ -27,10 +34,10 @@ impl Plot {
 
     /// Loads every mark whose box meets the window.
     pub fn view(&self, level: u8, window: Rect) -> Result<Patch> {
-        if !self.is_reasonable(level, window) {
-            let fitting = (0..level).rfind(|level| self.is_reasonable(*level, window)).unwrap_or(0);
+        let fitting = self.reasonable_level(level, window);
+        if fitting < level {
             let advice = format!("use level {fitting} or less, or narrow xMin, xMax, yMin and yMax");
-            return Err(Problem::invalid(
+            return Err(Problem::unsuitable(
                 "level",
                 format!("this window could hold too many marks of level {level}; {advice}"),
             ));
@@ -46,6 +53,11 @@ impl Plot {
             min: [0, 1].map(|axis| window.min[axis].clamp(-1.0, size[axis] + 1.0)),
             max: [0, 1].map(|axis| window.max[axis].clamp(-1.0, size[axis] + 1.0)),
         }
+    }
+
+    /// The deepest level, down to `most`, of which the window cannot hold too many marks.
+    pub fn reasonable_level(&self, most: u8, window: Rect) -> u8 {
+        (0..=most).rfind(|level| self.is_reasonable(*level, window)).unwrap_or(0)
     }
 
     fn is_reasonable(&self, level: u8, window: Rect) -> bool {

@@ -1,0 +1,51 @@
+//! The `ssv` program with the embedded store, as its users meet it.
+
+mod api_formats;
+mod api_manners;
+mod api_queries;
+mod api_tiles;
+mod commands;
+mod documents;
+mod file_server;
+mod remote_files;
+mod sql;
+#[path = "../support/mod.rs"]
+mod support;
+mod text_files;
+mod typed_files;
+mod values;
+
+use serde_json::{Value, json};
+use ssv_testbed::{Project, Server};
+
+/// Plots `a` against `b`, and keeps the other fields too.
+fn spec_of(data: Value, other_fields: &[&str]) -> Value {
+    json!({
+        "data": data,
+        "layout": {"xAxis": {"field": "a"}, "yAxis": {"field": "b"}},
+        "marks": {"cluster": {"fields": other_fields}},
+    })
+}
+
+/// A project whose spec reads one file.
+fn with_file(name: &str, contents: impl AsRef<[u8]>, parse: Value, other_fields: &[&str]) -> Project {
+    let project = support::project();
+    let spec = spec_of(json!({"files": [name], "parse": parse}), other_fields);
+    project.write(name, contents).write_spec("plot", &spec);
+    project
+}
+
+/// Every row as a list of these fields, in order of x.
+#[track_caller]
+fn table(server: &Server, fields: &[&str]) -> Value {
+    let meta = server.json("/v1/meta");
+    let x = meta["xAxis"]["field"].as_str().unwrap();
+    let mut rows = server.json("/v1/selection/rows?format=rows").as_array().unwrap().clone();
+    rows.sort_by(|a, b| a[x].as_f64().partial_cmp(&b[x].as_f64()).unwrap());
+    let cell = |row: &Value, field: &str| row.get(field).unwrap_or_else(|| panic!("no {field} in {row}")).clone();
+    rows.iter().map(|row| fields.iter().map(|field| cell(row, field)).collect::<Value>()).collect()
+}
+
+fn escaped(text: &str) -> String {
+    url::form_urlencoded::byte_serialize(text.as_bytes()).collect()
+}

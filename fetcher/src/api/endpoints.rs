@@ -1,0 +1,218 @@
+//! Every route of the API, with its parameters. The router, the parser and the OpenAPI document all read this table.
+
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+
+use super::{Answer, Parameters, find, marks, renderers, selection, tiles};
+use crate::{follower::Served, formats::tile, problem::Result, wire};
+
+/// What a parameter's text must be like.
+#[derive(Clone, Copy)]
+pub enum Form {
+    Text,
+    Flag,
+    Whole {
+        least: u64,
+        most: u64,
+    },
+    /// A number or a time.
+    Bound,
+    Choice(&'static [&'static str]),
+    Filter,
+}
+
+#[derive(Clone, Copy)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub form: Form,
+    pub is_required: bool,
+    pub meaning: &'static str,
+}
+
+const fn optional(name: &'static str, form: Form, meaning: &'static str) -> Parameter {
+    Parameter { name, form, is_required: false, meaning }
+}
+
+const fn required(name: &'static str, form: Form, meaning: &'static str) -> Parameter {
+    Parameter { name, form, is_required: true, meaning }
+}
+
+const LEVELS: Form = Form::Whole { least: 0, most: 99 };
+const TILE_INDEXES: Form = Form::Whole { least: 0, most: (1 << 30) - 1 };
+
+const LEVEL: Parameter =
+    optional("level", LEVELS, "0 is the top. Default: the deepest on which the window fits a viewport.");
+const X_MIN: Parameter = optional("xMin", Form::Bound, "In data units. Default: the extent's.");
+const X_MAX: Parameter = Parameter { name: "xMax", ..X_MIN };
+const Y_MIN: Parameter = Parameter { name: "yMin", ..X_MIN };
+const Y_MAX: Parameter = Parameter { name: "yMax", ..X_MIN };
+const ID: Parameter = required("id", Form::Text, "A mark's id.");
+const FILTER: Parameter =
+    optional("filter", Form::Filter, "The values to keep of some dimensions. Null is the missing value.");
+const FIELDS: Parameter =
+    optional("fields", Form::Text, "The members, measures or columns to keep, with commas between them.");
+const FORMAT: Parameter = optional(
+    "format",
+    Form::Choice(&["json", "rows", "csv", "arrow", "parquet"]),
+    "Default: json. The others are flat tables.",
+);
+const BY_GROUP: Parameter = optional("byGroup", Form::Flag, "In a flat table, one record for each group of each mark.");
+const BUILD: Parameter =
+    optional("build", Form::Text, "Answers only from this build, and lets the reply be cached for good.");
+const BUFFER: Parameter =
+    optional("buffer", Form::Flag, "Adds the neighbours' marks that reach into a tile, for clients that clip.");
+
+/// Where an answer is worked out. Slow ones must not hold up viewports.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cost {
+    Quick,
+    Slow,
+}
+
+pub struct Endpoint {
+    /// In metrics, and as the operation's id.
+    pub name: &'static str,
+    /// Parameters in braces are segments of the path; the others are in the query.
+    pub path: &'static str,
+    pub summary: &'static str,
+    pub parameters: &'static [Parameter],
+    pub content_type: &'static str,
+    pub schema: Option<fn(&mut SchemaGenerator) -> Schema>,
+    pub cost: Cost,
+    pub answer: fn(&Served, &Parameters) -> Result<Answer>,
+}
+
+const fn json<T: JsonSchema>(name: &'static str, path: &'static str) -> Endpoint {
+    Endpoint {
+        name,
+        path,
+        summary: "",
+        parameters: &[],
+        content_type: crate::formats::JSON,
+        schema: Some(SchemaGenerator::subschema_for::<T>),
+        cost: Cost::Quick,
+        answer: |served, _| Ok(Answer::json(served.meta.clone())),
+    }
+}
+
+pub static ENDPOINTS: [Endpoint; 10] = [
+    Endpoint {
+        summary: "The spec with every default resolved, and what the build found",
+        ..json::<wire::Meta>("meta", "/v1/meta")
+    },
+    Endpoint {
+        summary: "Every mark whose box meets a window",
+        parameters: &[
+            LEVEL,
+            X_MIN,
+            X_MAX,
+            Y_MIN,
+            Y_MAX,
+            FILTER,
+            FIELDS,
+            FORMAT,
+            BY_GROUP,
+            optional("parents", Form::Flag, "In json, adds each mark's parent."),
+            BUILD,
+        ],
+        answer: marks::window,
+        ..json::<wire::Marks>("marks", "/v1/marks")
+    },
+    Endpoint {
+        summary: "The marks of the next level that a mark is made of",
+        parameters: &[ID, required("level", LEVELS, "The mark's level."), FILTER, FIELDS, FORMAT, BY_GROUP, BUILD],
+        answer: marks::children,
+        ..json::<wire::Marks>("children", "/v1/marks/{id}/children")
+    },
+    Endpoint {
+        summary: "The rows of a mark on the deepest level, a page at a time",
+        parameters: &[
+            ID,
+            optional("cursor", Form::Text, "The `next` of the page before."),
+            optional("limit", Form::Whole { least: 1, most: 1000 }, "The rows of a page. Default: 100."),
+            FILTER,
+            FIELDS,
+            BUILD,
+        ],
+        answer: marks::rows,
+        ..json::<wire::Rows>("rows", "/v1/marks/{id}/rows")
+    },
+    Endpoint {
+        summary: "Where the rows with a key are, and from which level on they show",
+        parameters: &[required("key", Form::Text, "A value of the key field."), BUILD],
+        answer: find::by_key,
+        ..json::<wire::Matches>("find", "/v1/find")
+    },
+    Endpoint {
+        summary: "The exact count and measures of the rows in a rectangle, edges included",
+        parameters: &[X_MIN, X_MAX, Y_MIN, Y_MAX, FILTER, BUILD],
+        cost: Cost::Slow,
+        answer: selection::summary,
+        ..json::<wire::Selection>("selection", "/v1/selection")
+    },
+    Endpoint {
+        summary: "The rows in a rectangle, streamed in no particular order",
+        parameters: &[
+            X_MIN,
+            X_MAX,
+            Y_MIN,
+            Y_MAX,
+            FILTER,
+            FIELDS,
+            optional("format", Form::Choice(&["csv", "rows", "arrow", "parquet"]), "Default: csv."),
+            BUILD,
+        ],
+        answer: selection::rows,
+        ..json::<Vec<wire::Row>>("download", "/v1/selection/rows")
+    },
+    Endpoint {
+        summary: "TileJSON for the vector tiles, which get this request's parameters",
+        parameters: &[FILTER, FIELDS, BY_GROUP, BUFFER],
+        answer: tiles::tile_json,
+        ..json::<wire::TileJson>("tileJson", "/v1/tiles.json")
+    },
+    Endpoint {
+        summary: "A Mapbox Vector Tile with the layer `marks`",
+        parameters: &[
+            required("z", Form::Whole { least: 0, most: 30 }, "The zoom."),
+            required("x", TILE_INDEXES, "The column, from the left."),
+            required("y", TILE_INDEXES, "The row, from the top."),
+            FILTER,
+            FIELDS,
+            BY_GROUP,
+            BUFFER,
+            BUILD,
+        ],
+        content_type: tile::CONTENT_TYPE,
+        schema: None,
+        answer: tiles::tile,
+        ..json::<()>("tile", "/v1/tiles/{z}/{x}/{y}")
+    },
+    Endpoint {
+        summary: "The spec's custom renderers as a JavaScript module",
+        content_type: super::JAVASCRIPT,
+        schema: None,
+        answer: renderers,
+        ..json::<()>("renderers", "/v1/renderers.js")
+    },
+];
+
+impl Endpoint {
+    /// The parameters in the path, if it is this endpoint's.
+    pub fn matches<'a>(&self, path: &'a str) -> Option<Vec<(&'static str, &'a str)>> {
+        let (mut segments, mut parameters) = (path.split('/'), Vec::new());
+        for pattern in self.path.split('/') {
+            match (pattern.strip_prefix('{'), segments.next()?) {
+                (Some(name), segment) => parameters.push((name.trim_end_matches('}'), segment)),
+                (None, segment) if segment == pattern => {}
+                (None, _) => return None,
+            }
+        }
+        segments.next().is_none().then_some(parameters)
+    }
+
+    pub fn is_in_path(&self, parameter: &Parameter) -> bool {
+        self.path
+            .split('/')
+            .any(|segment| segment.strip_prefix('{').and_then(|name| name.strip_suffix('}')) == Some(parameter.name))
+    }
+}

@@ -1,0 +1,123 @@
+//! Vector tiles. A map lies where it does in the world; any other plot fills the tile of zoom 0.
+
+use ssv_crds::MAX_LATITUDE;
+use ssv_layout::{Point, Rect};
+use ssv_store::format::{Kind, Scale};
+
+use super::{Answer, Parameters};
+use crate::{
+    follower::Served,
+    formats::{Record, Table, tile},
+    plot::Plot,
+    problem::{Problem, Result},
+    wire,
+};
+
+/// As MapLibre and deck.gl show them.
+const TILE_PIXELS: f64 = 512.0;
+const MOST_ZOOM: u8 = 24;
+
+/// Positions are rounded within a tile, so clients get finer tiles for a few zooms beyond the deepest level's.
+const EXTRA_ZOOMS: u8 = 3;
+
+/// The world's square, from its upper left corner, on the plane.
+struct World<'a> {
+    plot: &'a Plot,
+    origin: Point,
+    size: Point,
+}
+
+impl<'a> World<'a> {
+    fn new(plot: &'a Plot) -> Self {
+        let [x, y] = plot.blueprint().axes;
+        let corners = match x.scale {
+            Scale::Mercator => [[-180.0, MAX_LATITUDE], [180.0, -MAX_LATITUDE]],
+            _ => [[x.extent[0], y.extent[1]], [x.extent[1], y.extent[0]]],
+        };
+        let [origin, end] = corners.map(|corner| plot.geometry.place(corner));
+        Self { plot, origin, size: [0, 1].map(|axis| end[axis] - origin[axis]) }
+    }
+
+    /// A mark's box on a level, as a share of a tile's side.
+    fn box_in_tiles(&self, level: u8, zoom: u8) -> Point {
+        let side = self.plot.geometry.spacing(level) / self.plot.blueprint().theta;
+        self.size.map(|size| side / size.abs() * f64::from(1u32 << zoom))
+    }
+
+    /// The deepest level whose marks keep their spacing at this zoom.
+    fn level(&self, zoom: u8) -> u8 {
+        let has_room = |level: &u8| {
+            let (room, mark_size) = (self.box_in_tiles(*level, zoom), self.plot.blueprint().mark_size);
+            (0..2).all(|axis| room[axis] * TILE_PIXELS * (1.0 + 1e-9) >= f64::from(mark_size[axis]))
+        };
+        (0..self.plot.geometry.levels()).rfind(has_room).unwrap_or(0)
+    }
+
+    /// A point in units of a tile's extent, from the world's corner. Its far edges belong to the last tiles.
+    fn in_units(&self, at: Point, zoom: u8) -> [i64; 2] {
+        let side = f64::from(tile::EXTENT) * f64::from(1u32 << zoom);
+        [0, 1].map(|axis| ((at[axis] - self.origin[axis]) / self.size[axis] * side).clamp(0.0, side - 1.0) as i64)
+    }
+}
+
+pub fn tile(Served { plot, .. }: &Served, parameters: &Parameters) -> Result<Answer> {
+    let (world, zoom) = (World::new(plot), parameters.get::<u8>("z").unwrap_or_default());
+    let index = ["x", "y"].map(|name| parameters.get::<i64>(name).unwrap_or_default());
+    if let Some(axis) = index.iter().position(|index| *index >= 1 << zoom) {
+        return Err(Problem::not_found(["x", "y"][axis], format!("must be below {} at this zoom", 1 << zoom)));
+    }
+    let margin = plot
+        .blueprint()
+        .mark_size
+        .map(|side| if parameters.flag("buffer") { (f64::from(side) / 2.0 / TILE_PIXELS).min(1.0) } else { 0.0 });
+    let corner = |end: f64, outward: f64| {
+        let tiles = |axis: usize| index[axis] as f64 + end + outward * (margin[axis] + 0.01);
+        [0, 1].map(|axis| world.origin[axis] + world.size[axis] * tiles(axis) / f64::from(1u32 << zoom))
+    };
+    let window = plot.clipped(Rect::at(corner(0.0, -1.0)).union(Rect::at(corner(1.0, 1.0))));
+    let patch = plot.patch(plot.reasonable_level(world.level(zoom), window), window)?;
+
+    let table = Table::of_marks(plot.blueprint(), &parameters.fields())?;
+    let marks = plot.by_importance(patch.marks());
+    let records = Record::of_marks(plot, &marks, &parameters.filter(plot)?, parameters.flag("byGroup"))?;
+    let (extent, margin) = (i64::from(tile::EXTENT), margin.map(|share| (share * f64::from(tile::EXTENT)) as i64));
+    // Clients draw later features on top.
+    let points = records.iter().rev().filter_map(|record| {
+        let units = world.in_units(plot.geometry.place(record.row().position()), zoom);
+        let at = [0, 1].map(|axis| units[axis] - index[axis] * extent);
+        let is_within = (0..2).all(|axis| (-margin[axis]..extent + margin[axis]).contains(&at[axis]));
+        is_within.then(|| (at.map(|units| units as i32), record))
+    });
+    Ok(Answer::whole(tile::CONTENT_TYPE, tile::encode(&table, points)))
+}
+
+pub fn tile_json(Served { plot, name, .. }: &Served, parameters: &Parameters) -> Result<Answer> {
+    parameters.filter(plot)?;
+    let (world, table) = (World::new(plot), Table::of_marks(plot.blueprint(), &parameters.fields())?);
+    let kind = |kind| match kind {
+        Kind::Text => "String",
+        Kind::Boolean => "Boolean",
+        _ => "Number",
+    };
+    let fields = table.columns.iter().map(|column| (column.name.clone(), kind(column.kind).into())).collect();
+    let finest = (0..MOST_ZOOM).find(|zoom| world.level(*zoom) == plot.geometry.deepest());
+    // Clients take braces in the address for placeholders.
+    let pairs = url::form_urlencoded::parse(parameters.query.as_bytes());
+    let query = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+    let address =
+        format!("{}/v1/tiles/{{z}}/{{x}}/{{y}}{}{query}", parameters.base_url, if query.is_empty() { "" } else { "?" });
+    let [x, y] = plot.blueprint().axes;
+    let document = wire::TileJson {
+        tilejson: "3.0.0".into(),
+        name: name.clone(),
+        tiles: vec![address],
+        minzoom: 0,
+        maxzoom: finest.map_or(MOST_ZOOM, |zoom| (zoom + EXTRA_ZOOMS).min(MOST_ZOOM)),
+        bounds: match x.scale {
+            Scale::Mercator => [x.extent[0].max(-180.0), y.extent[0], x.extent[1].min(180.0), y.extent[1]],
+            _ => [-180.0, -MAX_LATITUDE, 180.0, MAX_LATITUDE],
+        },
+        vector_layers: vec![wire::VectorLayer { id: tile::LAYER.into(), fields }],
+    };
+    Ok(Answer::json(serde_json::to_vec(&document).unwrap_or_default()))
+}

@@ -1,0 +1,60 @@
+//! Records as Arrow columns, in types that lose nothing.
+
+use std::{io, sync::Arc};
+
+use arrow_array::{
+    ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatch, StringArray, TimestampMillisecondArray,
+    TimestampNanosecondArray, UInt64Array,
+};
+use arrow_schema::{DataType, Field, Schema, SchemaRef, TimeUnit};
+use ssv_store::format::{Kind, Value};
+
+use super::{Record, Table, table::Column};
+
+/// Nanoseconds in 64 bits reach this far from 1970, about 290 years.
+const NANOSECOND_REACH_IN_MILLISECONDS: f64 = 9.2e12;
+
+fn data_type(column: &Column) -> DataType {
+    let [least, greatest] = column.range.unwrap_or_default();
+    match column.kind {
+        Kind::Boolean => DataType::Boolean,
+        Kind::Integer if greatest >= i64::MAX as f64 && least >= 0.0 => DataType::UInt64,
+        Kind::Integer if greatest <= i64::MAX as f64 => DataType::Int64,
+        Kind::Integer | Kind::Number => DataType::Float64,
+        Kind::Time => {
+            let is_near = greatest.max(-least) < NANOSECOND_REACH_IN_MILLISECONDS;
+            DataType::Timestamp(if is_near { TimeUnit::Nanosecond } else { TimeUnit::Millisecond }, Some("UTC".into()))
+        }
+        Kind::Text => DataType::Utf8,
+    }
+}
+
+pub fn schema(table: &Table) -> SchemaRef {
+    let fields = table.columns.iter().map(|column| Field::new(&column.name, data_type(column), true));
+    Arc::new(Schema::new(fields.collect::<Vec<_>>()))
+}
+
+pub fn batch(table: &Table, records: &[Record]) -> io::Result<RecordBatch> {
+    let array = |column| array(data_type(column), records.iter().map(|record| table.value(column, record)));
+    RecordBatch::try_new(schema(table), table.columns.iter().map(array).collect()).map_err(io::Error::other)
+}
+
+fn array<'a>(kind: DataType, values: impl Iterator<Item = Value<'a>>) -> ArrayRef {
+    let whole = |value: Value, unit: i128| i64::try_from(value.exact()?.div_euclid(unit)).ok();
+    match kind {
+        DataType::Boolean => Arc::new(BooleanArray::from_iter(values.map(|value| Some(value.exact()? != 0)))),
+        DataType::Int64 => Arc::new(Int64Array::from_iter(values.map(|value| whole(value, 1)))),
+        DataType::UInt64 => Arc::new(UInt64Array::from_iter(values.map(|value| u64::try_from(value.exact()?).ok()))),
+        DataType::Float64 => Arc::new(Float64Array::from_iter(values.map(|value| value.number()))),
+        DataType::Timestamp(TimeUnit::Nanosecond, zone) => {
+            Arc::new(TimestampNanosecondArray::from_iter(values.map(|value| whole(value, 1))).with_timezone_opt(zone))
+        }
+        DataType::Timestamp(_, zone) => {
+            let times = TimestampMillisecondArray::from_iter(values.map(|value| whole(value, 1_000_000)));
+            Arc::new(times.with_timezone_opt(zone))
+        }
+        _ => Arc::new(StringArray::from_iter(
+            values.map(|value| if let Value::Text(text) = value { Some(text) } else { None }),
+        )),
+    }
+}

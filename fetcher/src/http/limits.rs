@@ -1,0 +1,94 @@
+//! What keeps memory and waiting times bounded. Beyond a limit, the answer is a quick 503.
+
+use std::{sync::Arc, time::Duration};
+
+use bytes::Bytes;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use crate::problem::{Problem, Result};
+
+const LONGEST_WAIT: Duration = Duration::from_secs(5);
+
+/// For replies that their clients have yet to read.
+const UNSENT_BYTES: usize = 128 << 20;
+
+/// Work of one kind. Each piece takes a thread.
+pub struct Lane {
+    running: Arc<Semaphore>,
+    admitted: Arc<Semaphore>,
+}
+
+pub type Turn = [OwnedSemaphorePermit; 2];
+
+impl Lane {
+    fn new(running: usize, waiting: usize) -> Self {
+        Self { running: Arc::new(Semaphore::new(running)), admitted: Arc::new(Semaphore::new(running + waiting)) }
+    }
+
+    pub async fn turn(&self) -> Result<Turn> {
+        let admission = self.admitted.clone().try_acquire_owned().map_err(|_| overloaded())?;
+        let running = tokio::time::timeout(LONGEST_WAIT, self.running.clone().acquire_owned()).await;
+        Ok([admission, running.ok().and_then(Result::ok).ok_or_else(overloaded)?])
+    }
+}
+
+pub struct Limits {
+    pub quick: Lane,
+    pub slow: Lane,
+    pub downloads: Lane,
+    unsent: Arc<Semaphore>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        let unsent = Arc::new(Semaphore::new(UNSENT_BYTES));
+        Self { quick: Lane::new(16, 512), slow: Lane::new(2, 30), downloads: Lane::new(4, 0), unsent }
+    }
+}
+
+struct Counted {
+    body: Bytes,
+    _permit: OwnedSemaphorePermit,
+}
+
+impl AsRef<[u8]> for Counted {
+    fn as_ref(&self) -> &[u8] {
+        &self.body
+    }
+}
+
+impl Limits {
+    /// The same body, which counts against the limit until it has been sent. One huge body may pass.
+    pub fn count(&self, body: Bytes) -> Result<Bytes> {
+        let permit = self.unsent.clone().try_acquire_many_owned(body.len().min(UNSENT_BYTES / 4 * 3) as u32);
+        Ok(Bytes::from_owner(Counted { body, _permit: permit.map_err(|_| overloaded())? }))
+    }
+}
+
+fn overloaded() -> Problem {
+    Problem::unavailable("the fetcher is overloaded; try again shortly")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unsent_bodies_count_until_they_are_dropped() {
+        let (limits, body) = (Limits::default(), Bytes::from(vec![0; UNSENT_BYTES / 2]));
+        let unsent = [limits.count(body.clone()).unwrap(), limits.count(body.clone()).unwrap()];
+        assert!(limits.count("x".into()).unwrap_err().is_unavailable());
+        drop(unsent);
+        assert_eq!(limits.count(body.clone()).unwrap().len(), body.len());
+    }
+
+    #[tokio::test]
+    async fn a_full_lane_refuses_and_a_waiting_request_gets_the_next_turn() {
+        let lane = Lane::new(1, 1);
+        let (running, mut waiting) = (lane.turn().await.unwrap(), Box::pin(lane.turn()));
+        assert!(futures::poll!(&mut waiting).is_pending());
+        assert!(lane.turn().await.unwrap_err().is_unavailable());
+        drop(running);
+        assert!(waiting.await.is_ok());
+    }
+}

@@ -1,0 +1,76 @@
+//! Keeps some of the groups. Every mark knows its count and measures by group, so the result is exact.
+
+use serde_json::{Map, Value as Json};
+use ssv_crds::{Text, nearest_name, parse_time};
+use ssv_store::format::{Details, Row, Value};
+
+use super::{Mark, Plot};
+use crate::problem::{Problem, Result};
+
+/// Whether each group is kept. None keeps them all.
+#[derive(Clone, Default)]
+pub struct Filter(Option<Vec<bool>>);
+
+impl Filter {
+    /// Reads a JSON object that lists the values to keep of some dimensions, such as `{"day": ["Mon", null]}`.
+    pub fn parse(json: &str, plot: &Plot) -> Result<Self> {
+        let malformed =
+            || Problem::invalid("filter", r#"must be a JSON object of lists, such as {"day":["Mon",null]}"#);
+        let lists: Map<String, Json> = serde_json::from_str(json).map_err(|_| malformed())?;
+        let blueprint = plot.blueprint();
+        let names: Vec<&str> = blueprint.dimensions.iter().map(|column| &*blueprint.fields[*column].name).collect();
+        let mut kept = vec![true; blueprint.groups.len()];
+        for (name, list) in &lists {
+            let is_flat = |list: &&Vec<Json>| !list.iter().any(|item| item.is_array() || item.is_object());
+            let wanted = list.as_array().filter(is_flat).ok_or_else(malformed)?;
+            let [dimension] = Text(name.clone()).matches(&names)[..] else { return Err(unknown(name, &names)) };
+            for (is_kept, (key, _)) in kept.iter_mut().zip(&blueprint.groups) {
+                let value = key.row().get(dimension);
+                *is_kept = *is_kept && wanted.iter().any(|item| stands_for(item, value));
+            }
+        }
+        Ok(Self((!lists.is_empty()).then_some(kept)))
+    }
+
+    pub fn keeps_group(&self, group: u32) -> bool {
+        self.0.as_ref().is_none_or(|kept| kept.get(group as usize) == Some(&true))
+    }
+
+    pub fn keeps_row(&self, row: Row, plot: &Plot) -> bool {
+        self.0.is_none() || self.keeps_group(plot.blueprint().group_of(row))
+    }
+
+    /// A mark's details with only the kept rows in its groups and rank list. None where it has no such row.
+    pub fn details<'a>(&self, mark: &Mark<'a>, plot: &Plot) -> Result<Option<Details<'a>>> {
+        let mut details = mark.details(plot)?;
+        if self.0.is_some() {
+            details.merged.summary.retain_groups(|group| self.keeps_group(group));
+            details.top.retain(|row| self.keeps_row(*row, plot));
+        }
+        Ok(Some(details).filter(|details| !details.merged.summary.groups.is_empty()))
+    }
+}
+
+/// Dashboards send every value as text.
+fn stands_for(item: &Json, value: Value) -> bool {
+    match (item, value) {
+        (Json::Null, _) | (_, Value::Null) => item.is_null() && value == Value::Null,
+        (Json::String(text), Value::Time { .. }) if parse_time(text).is_some() => parse_time(text) == value.exact(),
+        (Json::String(text), Value::Text(own)) => text == own,
+        (Json::Number(number), Value::Number(_) | Value::Time { .. }) => number.as_f64() == value.number(),
+        (Json::Number(number), Value::Integer(_)) if number.is_f64() => number.as_f64() == value.number(),
+        (Json::String(text), _) => {
+            serde_json::from_str(text).is_ok_and(|item: Json| !item.is_string() && stands_for(&item, value))
+        }
+        _ => format!("{item}") == format!("{value}"),
+    }
+}
+
+fn unknown(name: &str, dimensions: &[&str]) -> Problem {
+    let advice = match nearest_name(name, dimensions.iter().copied()) {
+        Some(nearest) => format!("did you mean {nearest:?}?"),
+        None if dimensions.is_empty() => "this plot declares none".into(),
+        None => format!("they are {dimensions:?}"),
+    };
+    Problem::unsuitable("filter", format!("{name:.60?} is not one of the dimensions; {advice}"))
+}
