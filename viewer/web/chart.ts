@@ -1,7 +1,9 @@
 import type { Api } from "./data/api";
+import type { Filter } from "./data/filter";
 import { Tiles } from "./data/tiles";
 import type { Meta } from "./data/types";
 import { Axes, plotArea } from "./draw/axes";
+import { BaseMap } from "./draw/base-map";
 import { Brush } from "./draw/brush";
 import { drawHighlight } from "./draw/highlight";
 import type { Sighting } from "./draw/layer";
@@ -12,7 +14,8 @@ import { bindInput } from "./input";
 import { Inspector } from "./inspector";
 import type { Look } from "./look/look";
 import { overhang, styleOf, tileMargin } from "./marks/modes";
-import { legendKey } from "./ui/legend";
+import { Selector } from "./selector";
+import { legend } from "./ui/legend";
 import type { Shell } from "./ui/shell";
 import { type Cause, Navigation } from "./view/navigation";
 import { Plane } from "./view/plane";
@@ -36,6 +39,8 @@ export interface ChartOwner {
   emit: Emit;
   report(status: Status): void;
   outdated(): void;
+  /** The reader has clicked the legend. */
+  filtered(filter: Filter): void;
 }
 
 /** One build on the canvas. A new build gets a new chart. */
@@ -46,11 +51,12 @@ export class Chart {
   readonly meta: Meta;
   readonly plane: Plane;
   readonly inspector = new Inspector(this);
+  readonly selector = new Selector(this);
   /** Absent until the element has a size. */
   navigation: Navigation | undefined;
   private axes: Axes;
-  private readonly tiles: Tiles;
-  private readonly scene: Scene;
+  private scene: Scene;
+  private readonly baseMap: BaseMap | undefined;
   private readonly lifetime = new AbortController();
   /** Views asked for while the element had no size. */
   private pending: ViewRequest[];
@@ -70,9 +76,9 @@ export class Chart {
     this.pending = requests;
     this.plane = new Plane(this.meta);
     this.axes = new Axes(look, this.plane);
-    const listener = { changed: () => this.invalidate(), outdated: owner.outdated };
-    this.tiles = new Tiles(this.api, this.meta, this.plane, tileMargin(this.meta), listener);
-    this.scene = new Scene(this.meta, this.tiles);
+    this.scene = this.newScene();
+    const { baseMap } = this.meta.config;
+    this.baseMap = baseMap && new BaseMap(baseMap, this.plane, () => this.invalidate());
     this.showLegend(0, 1);
     bindInput(this, this.lifetime.signal);
   }
@@ -86,6 +92,16 @@ export class Chart {
     this.axes = new Axes(look, this.plane);
     this.legendId = "";
     this.inspector.show(undefined);
+    this.invalidate();
+  }
+
+  /** The filter has changed. */
+  reload(): void {
+    this.scene.dispose();
+    this.scene = this.newScene();
+    this.legendId = "";
+    this.inspector.dismiss();
+    this.selector.refresh();
     this.invalidate();
   }
 
@@ -137,13 +153,19 @@ export class Chart {
   dispose(): ViewRequest[] {
     const view = this.view();
     this.inspector.dismiss();
+    this.selector.clear();
     this.lifetime.abort();
     cancelAnimationFrame(this.frame);
     this.navigation?.dispose();
-    this.tiles.want([]);
+    this.scene.dispose();
     if (!view || view.zoom === 1) return this.pending;
     const { xMin, xMax, yMin, yMax } = view;
     return [{ xMin, xMax, yMin, yMax }, ...this.pending];
+  }
+
+  private newScene(): Scene {
+    const listener = { changed: () => this.invalidate(), outdated: this.owner.outdated };
+    return new Scene(this.meta, new Tiles(this.api, this.meta, this.plane, tileMargin(this.meta), listener));
   }
 
   private moved(cause: Cause): void {
@@ -203,13 +225,16 @@ export class Chart {
   private paint(context: CanvasRenderingContext2D, pixelRatio: number, highlighted: Sighting[]): void {
     if (!this.navigation) return;
     const { camera } = this.navigation;
-    const { x, y, width, height } = this.axes.draw(context, camera, pixelRatio);
+    const area = this.axes.draw(context, camera, pixelRatio);
     context.beginPath();
-    context.rect(x, y, width, height);
+    context.rect(area.x, area.y, area.width, area.height);
     context.clip();
+    this.baseMap?.draw(context, camera, pixelRatio);
     const brush = new Brush(context, camera, this.look);
     this.scene.draw(brush, performance.now());
+    this.selector.draw(context, camera);
     for (const sighting of highlighted) drawHighlight(brush, sighting, this.plane);
+    this.baseMap?.drawCredit(context, area, this.look);
   }
 
   private showLegend(level: number, markScale: number): void {
@@ -217,6 +242,6 @@ export class Chart {
     const id = `${level} ${keys.some(({ kind }) => kind === "sizes") && markScale.toFixed(1)}`;
     if (id === this.legendId) return;
     this.legendId = id;
-    this.shell.legend.replaceChildren(...keys.map((key) => legendKey(key, this.look.theme.neutral, markScale)));
+    this.shell.setLegend(legend(keys, this.look, markScale, { filter: this.api.filter, change: this.owner.filtered }));
   }
 }

@@ -1,13 +1,15 @@
 import { Chart, type Status } from "./chart";
 import { Api, ApiError, messageOf } from "./data/api";
+import { type Filter, filterText } from "./data/filter";
 import { MetaWatcher } from "./data/meta-watcher";
 import { Renderers } from "./data/renderers";
-import type { Meta } from "./data/types";
+import type { Bounds, Matches, Meta, Selection } from "./data/types";
 import type { Emit, PlotEvents, VisibleMark } from "./events";
 import { Look } from "./look/look";
 import { DARK, LIGHT, loadFont, type Theme } from "./look/theme";
 import { element } from "./ui/dom";
 import { Shell } from "./ui/shell";
+import type { Cause } from "./view/navigation";
 import type { View, ViewRequest } from "./view/view";
 
 const darkSystem = matchMedia("(prefers-color-scheme: dark)");
@@ -17,9 +19,10 @@ const LOADING: Status = { state: "loading", message: "Loading…", isSettled: fa
 export class SsvPlot extends HTMLElement {
   static readonly observedAttributes = ["src", "theme"];
 
-  readonly #shell = new Shell(this.attachShadow({ mode: "open" }));
+  readonly #shell = new Shell(this.attachShadow({ mode: "open" }), (key, index) => this.find(key, { index }));
   #connection: AbortController | undefined;
   #chart: Chart | undefined;
+  #filter: Filter = {};
   #status = LOADING;
   /** What is wrong with the last poll. It outranks the chart's status. */
   #outage: Status | undefined;
@@ -61,6 +64,37 @@ export class SsvPlot extends HTMLElement {
     return chart?.sightings().map((sighting) => chart.describe(sighting)) ?? [];
   }
 
+  getFilter(): Filter {
+    return structuredClone(this.#filter);
+  }
+
+  /** May be called before the plot has loaded. Resolves as `settled` does. */
+  setFilter(filter: Filter | null): Promise<void> {
+    this.#applyFilter(structuredClone(filter ?? {}), "api");
+    return this.settled();
+  }
+
+  /** Flies to a row by its key. Where several rows have it, `index` chooses among them. */
+  async find(key: string | number | bigint, { index = 0, animate = true } = {}): Promise<Matches> {
+    const { api, meta } = await this.#loadedChart();
+    const found = await api.find(String(key), this.#connection?.signal ?? AbortSignal.abort());
+    const match = found.matches[index % found.matches.length];
+    if (match) {
+      await this.setView({ x: match.x, y: match.y, level: match.level ?? meta.levels - 1 }, { animate });
+      this.#chart?.inspector.reveal(match.mark);
+    }
+    return found;
+  }
+
+  /** Draws a rectangle and gives the count and measures of its rows. `null` clears it. */
+  async select(bounds: Bounds | null): Promise<Selection | null> {
+    const { selector } = await this.#loadedChart();
+    if (!bounds) selector.clear();
+    return (
+      bounds && selector.select({ xMin: +bounds.xMin, xMax: +bounds.xMax, yMin: +bounds.yMin, yMax: +bounds.yMax })
+    );
+  }
+
   /** Resolves when the view is complete and at rest, or has failed; the `state` attribute says which. */
   settled(): Promise<void> {
     if (!this.#chart && this.#outage?.isSettled) return Promise.resolve();
@@ -86,7 +120,7 @@ export class SsvPlot extends HTMLElement {
     this.#outage = undefined;
     this.#report(LOADING);
     try {
-      this.#watch(new Api(this.src), signal);
+      this.#watch(new Api(this.src, () => this.getAttribute("token")), signal);
     } catch {
       this.#outage = { state: "error", message: `src is not a URL: ${this.src}`, isSettled: true };
       this.#report(LOADING);
@@ -108,6 +142,7 @@ export class SsvPlot extends HTMLElement {
     }
     this.disconnectedCallback();
     this.#requests = [];
+    this.#filter = {};
     this.#shell.describe(undefined);
     this.connectedCallback();
   }
@@ -115,12 +150,27 @@ export class SsvPlot extends HTMLElement {
   readonly #emit: Emit = (name, detail) =>
     this.dispatchEvent(new CustomEvent(name, { detail, bubbles: true, cancelable: name === "ssv-click" }));
 
+  async #loadedChart(): Promise<Chart> {
+    if (!this.#chart) await this.settled();
+    if (!this.#chart) throw new Error(this.#outage?.message ?? "The plot has not loaded.");
+    return this.#chart;
+  }
+
+  #applyFilter(filter: Filter, cause: Cause): void {
+    if (filterText(filter) === filterText(this.#filter)) return;
+    this.#filter = filter;
+    if (this.#chart) this.#chart.api.filter = filter;
+    this.#chart?.reload();
+    this.#emit("ssv-filter", { filter: this.getFilter(), cause });
+  }
+
   #watch(api: Api, signal: AbortSignal): void {
     const changed = async (meta: Meta): Promise<void> => {
       const [renderers] = await Promise.all([Renderers.load(api, meta), loadFont()]);
       if (signal.aborted) return;
       const before = this.#chart?.meta ?? meta;
       const hasSameAxes = before.xAxis.field === meta.xAxis.field && before.yAxis.field === meta.yAxis.field;
+      const lastDimensions = this.#chart?.look.dimensions ?? [];
       const requests = this.#chart?.dispose() ?? this.#requests.splice(0);
       const look = new Look(meta, this.#theme(meta), renderers);
       this.#shell.setTheme(look.theme);
@@ -131,7 +181,13 @@ export class SsvPlot extends HTMLElement {
         emit: this.#emit,
         report: (status: Status) => this.#report(status),
         outdated: () => void watcher.poll(),
+        filtered: (filter: Filter) => this.#applyFilter(filter, "user"),
       };
+      // A new build may have lost a dimension.
+      const wasDropped = (field: string) => lastDimensions.includes(field) && !look.dimensions.includes(field);
+      this.#filter = api.filter = Object.fromEntries(
+        Object.entries(this.#filter).filter(([field]) => !wasDropped(field)),
+      );
       this.#status = LOADING;
       this.#chart = new Chart(owner, look, hasSameAxes ? requests : []);
       this.#chart.resize();

@@ -1,4 +1,5 @@
-import type { Mark, Meta } from "./data/types";
+import type { Filter } from "./data/filter";
+import type { Mark, Meta, Selection } from "./data/types";
 import type { Sighting } from "./draw/layer";
 import type { Cause } from "./view/navigation";
 import type { View } from "./view/view";
@@ -16,6 +17,8 @@ export interface PlotEvents {
   "ssv-view": { view: View; cause: Cause };
   "ssv-hover": { mark: VisibleMark | null };
   "ssv-click": { mark: VisibleMark };
+  "ssv-filter": { filter: Filter; cause: Cause };
+  "ssv-select": { selection: Selection | null };
 }
 
 /** Returns false when a listener prevented the default. */

@@ -30,7 +30,10 @@ export function bindInput(chart: Chart, signal: AbortSignal): void {
     Enter: () => inspector.current && inspector.open(inspector.current),
   };
   const press = (event: KeyboardEvent): void => {
-    if (event.key === "Escape") inspector.dismiss();
+    if (event.key === "Escape") {
+      inspector.dismiss();
+      chart.selector.clear();
+    }
     const action = keys[event.key.length === 1 ? event.key.toLowerCase() : event.key];
     if (!action || event.target !== shell.canvas || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
@@ -41,24 +44,36 @@ export function bindInput(chart: Chart, signal: AbortSignal): void {
 }
 
 function bindPointer(chart: Chart, zoomStep: number, signal: AbortSignal): void {
-  const { inspector } = chart;
+  const { inspector, selector } = chart;
   const pointOf = (event: MouseEvent): Pair => [event.offsetX, event.offsetY];
   const on = <Name extends keyof HTMLElementEventMap>(name: Name, handle: (e: HTMLElementEventMap[Name]) => void) =>
     chart.shell.canvas.addEventListener(name, handle, { signal });
   let isTouch = false;
   let clickedMark = false;
+  let hasSelected = false;
 
   on("pointerdown", (event) => {
     isTouch = event.pointerType === "touch";
+    hasSelected = false;
+    if (!event.shiftKey || event.button !== 0) return;
+    // Shift would otherwise extend the page's selection of text.
+    event.preventDefault();
+    chart.shell.canvas.setPointerCapture(event.pointerId);
+    chart.shell.canvas.focus({ preventScroll: true });
+    selector.begin(pointOf(event));
+  });
+  on("lostpointercapture", () => {
+    hasSelected = selector.end();
   });
   on("pointermove", (event) => {
+    selector.extend(pointOf(event));
     if (event.pointerType !== "touch") inspector.pointAt(event.buttons === 0 ? pointOf(event) : undefined);
   });
   on("pointerleave", (event) => {
     if (event.pointerType !== "touch") inspector.pointAt(undefined);
   });
   on("click", (event) => {
-    if (event.detail > 1 && !isTouch) return;
+    if ((event.detail > 1 && !isTouch) || hasSelected) return;
     const sighting = inspector.markAt(pointOf(event));
     clickedMark = sighting !== undefined;
     if (!sighting) inspector.dismiss();

@@ -43,6 +43,12 @@ export class Inspector {
     this.show(sightings.at(index < 0 ? Math.min(by, 0) : (index + by) % sightings.length));
   }
 
+  /** Shows the card of a mark in view, wherever the pointer is. */
+  reveal(id: string): void {
+    this.pointer = undefined;
+    this.show(this.chart.sightings().find(({ placed }) => placed.mark.id === id));
+  }
+
   show(sighting: Sighting | undefined): void {
     if (sighting?.placed === this.current?.placed) return;
     const { chart } = this;

@@ -1,7 +1,10 @@
+import { type Filter, filterText, isEmpty } from "./filter";
 import { parseExactly } from "./json";
-import type { Bounds, Mark, RowPage } from "./types";
+import type { Bounds, Mark, Matches, RowPage, Selection } from "./types";
 
 const TIMEOUT_MS = 20_000;
+
+type Query = Record<string, string | number>;
 
 export class ApiError extends Error {
   /** `status` is 0 when no reply came. */
@@ -19,14 +22,30 @@ export function messageOf(error: unknown): string {
 
 /** One fetcher. */
 export class Api {
+  /** Applies to marks, rows and selections. */
+  filter: Filter = {};
   private readonly base: URL;
 
-  constructor(source: string) {
+  /** `token` is asked for at each request, so that it can be renewed. */
+  constructor(
+    source: string,
+    private readonly token: () => string | null,
+  ) {
     this.base = new URL(source, document.baseURI);
     this.base.pathname = this.base.pathname.replace(/\/?(index\.html)?$/, "/");
   }
 
-  url(path: string, query: Record<string, string | number> = {}): URL {
+  /** For what the browser fetches by itself, which can carry no header. */
+  link(path: string, query: Query): URL {
+    const token = this.token();
+    return this.url(path, token ? { ...query, access_token: token } : query);
+  }
+
+  private filtered(query: Query): Query {
+    return isEmpty(this.filter) ? query : { ...query, filter: filterText(this.filter) };
+  }
+
+  private url(path: string, query: Query = {}): URL {
     const url = new URL(`v1/${path}`, this.base);
     for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
     return url;
@@ -38,13 +57,26 @@ export class Api {
   }
 
   async marks(level: number, window: Bounds, signal: AbortSignal): Promise<{ build: string; marks: Mark[] }> {
-    const text = await this.get(this.url("marks", { level, ...window, parents: "true" }), signal);
+    const text = await this.get(this.url("marks", this.filtered({ level, ...window, parents: "true" })), signal);
     return parseExactly(text) as { build: string; marks: Mark[] };
   }
 
   async rows(id: string, limit: number, cursor: string | undefined, signal: AbortSignal): Promise<RowPage> {
-    const url = this.url(`marks/${encodeURIComponent(id)}/rows`, cursor ? { limit, cursor } : { limit });
+    const url = this.url(`marks/${encodeURIComponent(id)}/rows`, this.filtered(cursor ? { limit, cursor } : { limit }));
     return parseExactly(await this.get(url, signal)) as RowPage;
+  }
+
+  async find(key: string, signal: AbortSignal): Promise<Matches> {
+    return parseExactly(await this.get(this.url("find", { key }), signal)) as Matches;
+  }
+
+  async selection(bounds: Bounds, signal: AbortSignal): Promise<Selection> {
+    const text = await this.get(this.url("selection", this.filtered({ ...bounds })), signal);
+    return { ...(parseExactly(text) as Selection), bounds };
+  }
+
+  downloadUrl(bounds: Bounds): URL {
+    return this.link("selection/rows", this.filtered({ ...bounds }));
   }
 
   private async get(url: URL, signal: AbortSignal): Promise<string> {
@@ -52,13 +84,16 @@ export class Api {
     let text: string;
     try {
       const limited = AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]);
-      response = await fetch(url, { signal: limited, cache: "no-cache" });
+      const token = this.token();
+      const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {};
+      response = await fetch(url, { signal: limited, cache: "no-cache", headers });
       text = await response.text();
     } catch {
       const hint = url.origin === location.origin ? "" : ` Is it running, with --allow-origin ${location.origin}?`;
       throw new ApiError(`Cannot reach the server at ${url.host}.${hint}`, 0);
     }
     if (response.ok) return text;
+    if (response.status === 401) throw new ApiError("This plot needs a valid access token.", response.status);
     throw new ApiError(problemDetail(text) ?? `The server answered ${response.status}.`, response.status);
   }
 }

@@ -13,16 +13,20 @@ export interface Group {
   measures?: Measures;
 }
 
-export interface Mark {
+/** What is known of any set of rows. */
+export interface Aggregates {
+  count: number;
+  measures?: Measures;
+  groups?: Group[];
+}
+
+export interface Mark extends Aggregates {
   id: string;
   x: number;
   y: number;
-  count: number;
   row: Row;
   splitsAt: number | null;
   parent?: string | null;
-  measures?: Measures;
-  groups?: Group[];
   topK?: Row[];
   boundary?: Pair[];
 }
@@ -39,9 +43,29 @@ export interface Bounds {
   yMax: number;
 }
 
+export interface Selection extends Aggregates {
+  bounds: Bounds;
+}
+
+export interface Match {
+  x: number;
+  y: number;
+  /** The first level on which the row is a mark, if it ever is. */
+  level: number | null;
+  rankListLevel: number | null;
+  /** The id of the mark that holds it on the deepest level. */
+  mark: string;
+  row: Row;
+}
+
+export interface Matches {
+  matches: Match[];
+  more: boolean;
+}
+
 export interface Axis {
   field: string;
-  scale: "linear" | "log" | "time";
+  scale: "linear" | "log" | "time" | "mercator";
   extent: Pair;
   title?: string;
   format?: string;
@@ -92,7 +116,14 @@ export interface RankList {
   orientation?: "vertical" | "horizontal";
 }
 
+export interface BaseMapConfig {
+  url: string;
+  attribution?: string;
+  maxZoom?: number;
+}
+
 export interface Config {
+  baseMap?: BaseMapConfig;
   title?: string;
   subtitle?: string;
   theme?: "auto" | "light" | "dark";
@@ -121,6 +152,7 @@ export interface Meta {
   xAxis: Axis;
   yAxis: Axis;
   importance?: { field: string; order: "asc" | "desc" } | null;
+  keyField?: string | null;
   config: Config;
   marks: {
     cluster: {

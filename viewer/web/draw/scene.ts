@@ -39,6 +39,10 @@ export class Scene {
     this.layer = new Layer(level, tiles, this.meta);
   }
 
+  dispose(): void {
+    this.tiles.want([]);
+  }
+
   draw(brush: Brush, now: number): void {
     if (this.morph?.isOver(now)) this.morph = undefined;
     if (!this.layer) return;

@@ -32,6 +32,7 @@ export function snapshot(
 function copy(element: HTMLElement, context: CanvasRenderingContext2D): void {
   const { x, y, width, height } = element.getBoundingClientRect();
   if (width === 0) return;
+  context.globalAlpha = Number(getComputedStyle(element.parentElement ?? element).opacity);
   if (element instanceof HTMLCanvasElement) {
     context.drawImage(element, x, y, width, height);
     return;

@@ -6,6 +6,8 @@ import type { Theme } from "./theme";
 export interface Category {
   label: string;
   color: string;
+  /** The groups that it stands for. */
+  keys: Value[][];
 }
 
 /** Runs for every group of every mark, so the usual single dimension takes a short cut. */
@@ -23,7 +25,6 @@ export class Categories {
 
   constructor(dimensions: Dimension[], groups: Group[], columns: Columns, theme: Theme) {
     this.title = dimensions.map(({ field, title }) => title ?? columns.get(field).title).join(" · ");
-    this.other = { label: "Other", color: theme.neutral };
 
     const place = ({ key }: Group, index: number): number => {
       const found = dimensions[index]?.domain?.indexOf(String(key[index])) ?? -1;
@@ -40,16 +41,22 @@ export class Categories {
       (group) => -group.count,
     );
     const colored = new Set(byClaim.slice(0, theme.colors.length));
+    const uncolored = groups.filter((group) => !colored.has(group));
+    this.other = { label: "Other", color: theme.neutral, keys: uncolored.map(({ key }) => key) };
 
     for (const { key } of ordered.filter((group) => colored.has(group))) {
       const labels = dimensions.map(({ field }, index) => {
         return key[index] === null ? "(missing)" : columns.get(field).format(key[index]);
       });
-      const category = { label: labels.join(" · "), color: theme.colors[this.all.length] ?? theme.neutral };
+      const category = {
+        label: labels.join(" · "),
+        color: theme.colors[this.all.length] ?? theme.neutral,
+        keys: [key],
+      };
       this.byKey.set(identify(key), category);
       this.all.push(category);
     }
-    if (colored.size < groups.length) this.all.push(this.other);
+    if (uncolored.length > 0) this.all.push(this.other);
   }
 
   of(key: Value[]): Category {

@@ -2,7 +2,7 @@ import type { RendererInput, Renderers } from "../data/renderers";
 import type { Mark, MarkConfig, Meta, Pair, Row } from "../data/types";
 import { Categories } from "./categories";
 import { type Column, Columns } from "./columns";
-import { countQuantity, measureQuantity, type Quantity } from "./quantity";
+import { countQuantity, type MeasureQuantity, measureQuantity, type Quantity } from "./quantity";
 import { type Ramp, rampOf, type Theme } from "./theme";
 
 /** What a spec and a theme say about how rows are shown. */
@@ -14,11 +14,12 @@ export class Look {
   readonly accent: string;
   readonly columns: Columns;
   readonly count: Quantity;
-  readonly measures: Quantity[];
+  readonly measures: MeasureQuantity[];
   /** What an area or a slice stands for: the first measure that adds up, or else the count. */
   readonly total: Quantity;
   /** The first measure that does not add up, such as an average. It is shown by colour. */
   readonly intensity: Quantity | undefined;
+  readonly dimensions: string[];
   readonly categories: Categories | undefined;
 
   constructor(
@@ -37,6 +38,7 @@ export class Look {
     this.measures = aggregate.measures.map((measure) => measureQuantity(measure, meta, this.columns));
     this.total = this.measures.find(({ isTotal }) => isTotal) ?? this.count;
     this.intensity = this.measures.find(({ isTotal }) => !isTotal);
+    this.dimensions = aggregate.dimensions.map(({ field }) => field);
     if (aggregate.dimensions.length > 0) {
       this.categories = new Categories(aggregate.dimensions, meta.groups ?? [], this.columns, this.theme);
     }
@@ -49,6 +51,11 @@ export class Look {
   get rankListColumns(): Column[] {
     const fields = this.meta.marks.hover?.rankList?.fields;
     return fields?.length ? fields.map((field) => this.columns.get(field)) : this.columns.all;
+  }
+
+  /** Whether a mark's representative is among its counted rows. Under a filter, it need not be. */
+  isRepresented({ row, groups }: Mark): boolean {
+    return groups?.some(({ key }) => this.dimensions.every((field, index) => row[field] === key[index])) ?? true;
   }
 
   font(size: number, weight = 400): string {

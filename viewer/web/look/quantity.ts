@@ -1,4 +1,4 @@
-import type { Group, Mark, Measure, Meta, Pair } from "../data/types";
+import type { Aggregates, Group, Mark, Measure, Meta, Pair } from "../data/types";
 import { clamp } from "../view/plane";
 import type { Column, Columns } from "./columns";
 import { compact, type Format, grouped, rounded } from "./format";
@@ -63,7 +63,12 @@ const FUNCTION_TITLES: Record<Measure["function"], string> = {
   sqrsum: "Sum of squares of",
 };
 
-export function measureQuantity(measure: Measure, meta: Meta, columns: Columns): Quantity {
+/** Unlike a row's value, any set of rows has it. */
+export interface MeasureQuantity extends Quantity {
+  of(rows: Aggregates): number | undefined;
+}
+
+export function measureQuantity(measure: Measure, meta: Meta, columns: Columns): MeasureQuantity {
   const key = `${measure.function}(${measure.field})`;
   const column = columns.get(measure.field);
   const levelRange = (level: number): Pair => meta.levelStats[level]?.measures?.[key] ?? [0, 0];

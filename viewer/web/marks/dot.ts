@@ -1,3 +1,4 @@
+import { greatest } from "d3-array";
 import type { Mark } from "../data/types";
 import { Categories } from "../look/categories";
 import type { Column } from "../look/columns";
@@ -34,9 +35,11 @@ export function dotStyle(look: Look, level: number): Style {
 
 function chooseColoring(look: Look, level: number): Coloring {
   const { colorField } = look.config;
-  const dimensions = look.meta.marks.cluster.aggregate.dimensions.map(({ field }) => field);
-  if (look.categories && (!colorField || (dimensions.length === 1 && dimensions[0] === colorField))) {
-    return byCategory(look.categories, dimensions);
+  const { categories, dimensions } = look;
+  if (categories && (!colorField || (dimensions.length === 1 && dimensions[0] === colorField))) {
+    const { legend, of } = byCategory(categories, dimensions);
+    const largestGroup = ({ groups = [] }: Mark) => greatest(groups, ({ count }) => count)?.key ?? [];
+    return { legend, of: (mark) => (look.isRepresented(mark) ? of(mark) : categories.of(largestGroup(mark)).color) };
   }
   if (colorField) return byColumn(look, look.columns.get(colorField), level);
   return look.intensity ? byQuantity(look, look.intensity, level) : { legend: [], of: () => look.accent };

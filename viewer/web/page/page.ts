@@ -1,12 +1,13 @@
-// The fetcher's own page: one plot, with its view kept in the URL's fragment.
-import type { SsvPlot } from "../element";
+// The fetcher's own page: one plot, with its view and filter kept in the URL's fragment.
+import { type Filter, filterText, isEmpty } from "../data/filter";
 import type { View, ViewRequest } from "../view/view";
 
 /** Browsers limit how often a page may rewrite its URL. */
 const WRITE_DELAY_MS = 150;
 const NAMES = ["x", "y", "zoom", "level", "xMin", "xMax", "yMin", "yMax"] as const;
 
-const plot = document.querySelector("ssv-plot") as SsvPlot;
+// It joins the page once it has its token, so that its first request carries that.
+const plot = document.createElement("ssv-plot");
 
 function readFragment(): ViewRequest {
   const parameters = new URLSearchParams(location.hash.slice(1));
@@ -15,6 +16,16 @@ function readFragment(): ViewRequest {
     return text ? [[name, Number.isNaN(Number(text)) ? Date.parse(text) : Number(text)]] : [];
   });
   return given.length > 0 ? Object.fromEntries(given) : { zoom: 1 };
+}
+
+/** A filter that is not lists of values is left out. */
+function readFilter(): Filter {
+  try {
+    const filter = JSON.parse(new URLSearchParams(location.hash.slice(1)).get("filter") ?? "{}") as Filter;
+    return Object.values(filter).every(Array.isArray) ? filter : {};
+  } catch {
+    return {};
+  }
 }
 
 /** With no more digits than it takes to place the view to a fraction of a pixel. */
@@ -31,20 +42,36 @@ function writeFragment({ x, y, zoom, xMin, xMax, yMin, yMax }: View): void {
     y: shorten(y, Math.min(y - yMin, yMax - y)),
     zoom: String(Math.ceil(zoom * 1e4 - 1e-6) / 1e4),
   };
-  url.hash = zoom > 1 ? new URLSearchParams(parameters).toString() : "";
+  const fragment = new URLSearchParams(zoom > 1 ? parameters : {});
+  if (!isEmpty(plot.getFilter())) fragment.set("filter", filterText(plot.getFilter()));
+  url.hash = fragment.toString();
   history.replaceState(null, "", url);
 }
 
-const theme = new URLSearchParams(location.search).get("theme");
-if (theme) plot.setAttribute("theme", theme);
+function followFragment(animate: boolean): void {
+  void plot.setFilter(readFilter());
+  void plot.setView(readFragment(), { animate });
+}
 
 let timer = 0;
-plot.addEventListener("ssv-view", ({ detail }) => {
+function writeSoon(): void {
   clearTimeout(timer);
-  timer = setTimeout(() => writeFragment(detail.view), WRITE_DELAY_MS);
-});
+  timer = setTimeout(() => {
+    const view = plot.getView();
+    if (view) writeFragment(view);
+  }, WRITE_DELAY_MS);
+}
+
+const query = new URLSearchParams(location.search);
+for (const [parameter, attribute] of Object.entries({ theme: "theme", access_token: "token" })) {
+  const value = query.get(parameter);
+  if (value) plot.setAttribute(attribute, value);
+}
+document.body.prepend(plot);
+plot.addEventListener("ssv-view", writeSoon);
+plot.addEventListener("ssv-filter", writeSoon);
 plot.addEventListener("ssv-load", ({ detail }) => {
   document.title = detail.meta.config.title ?? detail.meta.name;
 });
-addEventListener("hashchange", () => void plot.setView(readFragment(), { animate: true }));
-void plot.setView(readFragment());
+addEventListener("hashchange", () => followFragment(true));
+followFragment(false);

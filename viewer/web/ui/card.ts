@@ -1,6 +1,6 @@
 import { sum } from "d3-array";
 import { format } from "d3-format";
-import type { Mark, Pair } from "../data/types";
+import type { Aggregates, Mark, Pair } from "../data/types";
 import { MISSING, plural } from "../look/format";
 import type { Look } from "../look/look";
 import { clamp } from "../view/plane";
@@ -22,7 +22,13 @@ export function cardContent(mark: Mark, level: number, look: Look): HTMLElement[
     element("strong", {}, plural(mark.count, "row")),
     element("span", { class: "hint" }, hint),
   );
-  return [heading, ...facts(measureFacts(mark, look)), ...facts(shareFacts(mark, look)), rankList(mark, level, look)];
+  const hasRows = mark.topK?.length || look.isRepresented(mark);
+  return [heading, ...aggregateFacts(mark, look), ...(hasRows ? [rankList(mark, level, look)] : [])];
+}
+
+/** The measures, and the share of each group. */
+export function aggregateFacts(rows: Aggregates, look: Look): HTMLElement[] {
+  return [...facts(measureFacts(rows, look)), ...facts(shareFacts(rows, look))];
 }
 
 function facts(entries: HTMLElement[]): HTMLElement[] {
@@ -33,15 +39,15 @@ function fact(label: string, value: string, sample?: HTMLElement): HTMLElement {
   return element("div", { class: "fact" }, sample, element("span", {}, label), element("b", {}, value));
 }
 
-function measureFacts(mark: Mark, { measures }: Look): HTMLElement[] {
+function measureFacts(rows: Aggregates, { measures }: Look): HTMLElement[] {
   return measures.map((measure) => {
-    const value = measure.of(mark);
+    const value = measure.of(rows);
     return fact(measure.title, value === undefined ? MISSING : measure.format(value));
   });
 }
 
-function shareFacts(mark: Mark, { categories, total }: Look): HTMLElement[] {
-  const totals = categories?.totals(mark.groups ?? [], total.ofGroup) ?? [];
+function shareFacts(rows: Aggregates, { categories, total }: Look): HTMLElement[] {
+  const totals = categories?.totals(rows.groups ?? [], total.ofGroup) ?? [];
   const whole = sum(totals, ([, value]) => value);
   const percent = (share: number): string => {
     if (share < 0.005) return "<1%";

@@ -1,9 +1,19 @@
+import { type Filter, isEmpty, keeps, toggled } from "../data/filter";
+import type { Category } from "../look/categories";
+import type { Look } from "../look/look";
 import { fillDisc, type LegendKey } from "../marks/style";
 import { element, picture } from "./dom";
 
 const RAMP_WIDTH = 56;
 const RAMP_HEIGHT = 8;
 const LARGEST_SAMPLE = 11;
+/** A filter goes into every request's URL. */
+const MOST_FILTER_VALUES = 200;
+
+export interface FilterControl {
+  filter: Filter;
+  change(filter: Filter): void;
+}
 
 export function swatch(color: string, radius = 5): HTMLCanvasElement {
   const half = Math.ceil(radius);
@@ -14,9 +24,32 @@ export function swatch(color: string, radius = 5): HTMLCanvasElement {
 }
 
 /** `markScale` is how large marks are drawn, which samples of their size must follow. */
-export function legendKey(key: LegendKey, neutral: string, markScale: number): HTMLElement {
-  const title = element("span", { class: "name" }, key.title);
-  return element("div", { class: `key ${key.kind}` }, title, ...entries(key, neutral, markScale));
+export function legend(keys: LegendKey[], look: Look, markScale: number, control: FilterControl): HTMLElement[] {
+  const { categories, theme } = look;
+  const isOfGroups = (key: LegendKey): boolean => key.kind === "swatches" && key.categories === categories?.all;
+  const box = (kind: string, title: string, content: HTMLElement[]) =>
+    element("div", { class: `key ${kind}` }, element("span", { class: "name" }, title), ...content);
+  const buttons = (hasColors: boolean) =>
+    (categories?.all ?? []).map((each) => filterButton(each, hasColors ? each.color : theme.neutral, look, control));
+  const boxes = keys.map((key) =>
+    box(key.kind, key.title, isOfGroups(key) ? buttons(true) : entries(key, theme.neutral, markScale)),
+  );
+  // Marks that do not show their groups can still be filtered by them.
+  return categories && !keys.some(isOfGroups) ? [...boxes, box("swatches", categories.title, buttons(false))] : boxes;
+}
+
+function filterButton({ label, keys }: Category, color: string, { dimensions }: Look, control: FilterControl) {
+  const isKept = keys.some((key) => keeps(control.filter, dimensions, key));
+  const attributes = {
+    type: "button",
+    class: isKept ? "entry" : "entry off",
+    title: "Filter by this",
+    "aria-pressed": String(isKept && !isEmpty(control.filter)),
+  };
+  const button = element("button", attributes, swatch(color), element("span", {}, label));
+  button.disabled = keys.length > (dimensions.length > 1 ? 1 : MOST_FILTER_VALUES);
+  button.addEventListener("click", () => control.change(toggled(control.filter, dimensions, keys)));
+  return button;
 }
 
 function entries(key: LegendKey, neutral: string, markScale: number): HTMLElement[] {

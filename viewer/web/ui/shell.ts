@@ -1,8 +1,10 @@
 import { sum } from "d3-array";
 import type { Meta } from "../data/types";
+import { Columns } from "../look/columns";
 import { grouped, plural } from "../look/format";
 import type { Theme } from "../look/theme";
 import { element, iconButton, setText } from "./dom";
+import { type Find, Search } from "./search";
 import css from "./shell.css";
 
 const KEYS = "Arrow keys pan, plus and minus zoom, 0 shows everything, N and P step through marks, Enter opens one.";
@@ -17,6 +19,7 @@ export class Shell {
   readonly reset = iconButton("whole", "Show everything");
   readonly download = iconButton("download", "Save as PNG");
   readonly header: HTMLElement;
+  private readonly search: Search;
   readonly stage: HTMLElement;
   readonly frame: HTMLElement;
   private readonly title = element("h1");
@@ -24,9 +27,10 @@ export class Shell {
   private readonly level = element("output", { class: "level", "aria-live": "off" });
   private readonly notice = element("div", { class: "notice", role: "status" });
 
-  constructor(root: ShadowRoot) {
+  constructor(root: ShadowRoot, find: Find) {
+    this.search = new Search(find);
     const buttons = element("div", { class: "buttons" }, this.zoomOut, this.zoomIn, this.reset, this.download);
-    const tools = element("div", { class: "tools", part: "tools" }, this.level, buttons);
+    const tools = element("div", { class: "tools", part: "tools" }, this.search.element, this.level, buttons);
     const titles = element("div", { class: "titles" }, this.title, this.subtitle);
     this.header = element("header", { part: "header", hidden: "" }, titles, tools, this.legend);
     const progress = element("div", { class: "progress" });
@@ -58,8 +62,17 @@ export class Shell {
     const rows = plural(meta.rows, "row") + (skipped > 0 ? ` (${grouped(skipped)} left off the axes)` : "");
     setText(this.title, title);
     setText(this.subtitle, subtitle ? `${subtitle} · ${rows}` : rows);
+    this.search.describe(meta.keyField ? new Columns(meta).get(meta.keyField).title : undefined);
     this.legend.hidden = legend === false;
     this.canvas.setAttribute("aria-label", `Scatterplot of ${meta.yAxis.field} against ${meta.xAxis.field}: ${title}`);
+  }
+
+  /** Keeps the keyboard's place among the legend's buttons. */
+  setLegend(content: HTMLElement[]): void {
+    const buttons = () => [...this.legend.querySelectorAll("button")];
+    const focused = buttons().findIndex((button) => button.matches(":focus"));
+    this.legend.replaceChildren(...content);
+    buttons()[focused]?.focus({ preventScroll: true });
   }
 
   setLevel(level: number, levels: number): void {

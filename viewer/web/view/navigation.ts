@@ -38,6 +38,8 @@ export class Navigation {
     this.selection = select(element);
     this.behavior = zoom<HTMLElement, unknown>()
       .clickDistance(4)
+      // As d3 has it, but a drag with Shift selects.
+      .filter((event: MouseEvent) => event.type === "wheel" || !(event.ctrlKey || event.shiftKey || event.button))
       .constrain((transform) => this.transformOf(this.viewport.constrain(this.focusOf(transform))));
     this.selection.call(this.behavior).on("dblclick.zoom", null);
     this.resize(viewport);

@@ -16,33 +16,42 @@ export function lerp(from: number, to: number, progress: number): number {
   return from + (to - from) * progress;
 }
 
+/** To and from a scale along which an axis is linear. */
+interface Projection {
+  straighten(value: number): number;
+  bend(straight: number): number;
+}
+
+const DEGREE = Math.PI / 180;
+const linear: Projection = { straighten: (value) => value, bend: (straight) => straight };
+const logarithmic: Projection = { straighten: Math.log, bend: Math.exp };
+
+/** Between a latitude and the units of a longitude. */
+export const mercator: Projection = {
+  straighten: (latitude) => Math.asinh(Math.tan(latitude * DEGREE)) / DEGREE,
+  bend: (straight) => Math.atan(Math.sinh(straight * DEGREE)) / DEGREE,
+};
+
 /** Converts between data units and the fraction of the way along an axis. */
 export class Ruler {
   private readonly start: number;
   private readonly length: number;
-  private readonly log: boolean;
 
   constructor(
-    scale: Axis["scale"],
+    private readonly projection: Projection,
     private readonly ends: Pair,
   ) {
-    this.log = scale === "log";
-    this.start = this.straighten(ends[0]);
-    this.length = this.straighten(ends[1]) - this.start;
+    this.start = projection.straighten(ends[0]);
+    this.length = projection.straighten(ends[1]) - this.start;
   }
 
   fraction(value: number): number {
-    return (this.straighten(value) - this.start) / this.length;
+    return (this.projection.straighten(value) - this.start) / this.length;
   }
 
   value(fraction: number): number {
     if (fraction === 0 || fraction === 1) return this.ends[fraction];
-    const straight = this.start + fraction * this.length;
-    return this.log ? Math.exp(straight) : straight;
-  }
-
-  private straighten(value: number): number {
-    return this.log ? Math.log(value) : value;
+    return this.projection.bend(this.start + fraction * this.length);
   }
 }
 
@@ -52,8 +61,9 @@ export class Plane {
   readonly y: Ruler;
 
   constructor({ xAxis, yAxis }: Meta) {
-    this.x = new Ruler(xAxis.scale, xAxis.extent);
-    this.y = new Ruler(yAxis.scale, [yAxis.extent[1], yAxis.extent[0]]);
+    const plain = ({ scale }: Axis): Projection => (scale === "log" ? logarithmic : linear);
+    this.x = new Ruler(plain(xAxis), xAxis.extent);
+    this.y = new Ruler(yAxis.scale === "mercator" ? mercator : plain(yAxis), [yAxis.extent[1], yAxis.extent[0]]);
   }
 
   bounds(region: Region): Bounds {

@@ -13,17 +13,18 @@ export interface View extends Bounds {
 /** What is left out stays as it is. `x`, `y` and `zoom` win over `level`, which wins over the bounds. */
 export type ViewRequest = { [Key in keyof View]?: number | Date };
 
-export function viewOf({ focus, level }: Camera, plane: Plane): View {
+export function viewOf({ focus, level, viewport }: Camera, plane: Plane): View {
   const { u, v, zoom } = focus;
-  const half = 0.5 / zoom;
-  const bounds = plane.bounds({ left: u - half, right: u + half, top: v - half, bottom: v + half });
+  const [du, dv] = [viewport.cover[0] / 2 / zoom, viewport.cover[1] / 2 / zoom];
+  const bounds = plane.bounds({ left: u - du, right: u + du, top: v - dv, bottom: v + dv });
   return { x: plane.x.value(u), y: plane.y.value(v), zoom, level, ...bounds };
 }
 
 export function focusFor(request: ViewRequest, camera: Camera, plane: Plane): Focus {
   const across = fractionRange(plane.x, request.xMin, request.xMax);
   const down = fractionRange(plane.y, request.yMin, request.yMax);
-  const fitted = across || down ? 1 / Math.max(across?.length ?? 0, down?.length ?? 0) : undefined;
+  const [wide, high] = camera.viewport.cover;
+  const fitted = across || down ? Math.min(wide / (across?.length ?? 0), high / (down?.length ?? 0)) : undefined;
   const level = finite(request.level);
   const ofLevel = level === undefined ? undefined : camera.viewport.zoomFor(level);
   return camera.viewport.constrain({

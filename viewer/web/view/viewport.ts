@@ -28,11 +28,13 @@ export const HOME: Focus = { u: 0.5, v: 0.5, zoom: 1 };
 
 /**
  * Fits a plot to an area of any size. The axes stretch to fill it, and marks are scaled by no more than the lesser
- * stretch, so they keep their spacing. A view never spans more than one of the spec's viewports.
+ * stretch, so they keep their spacing. A map does not stretch, and shows more along one axis instead.
  */
 export class Viewport {
   /** The size of the extent at zoom 1. */
   readonly span: Pair;
+  /** How many times the extent is in view at zoom 1. More than 1 only for a map. */
+  readonly cover: Pair;
   readonly center: Pair;
   readonly maxZoom: number;
   private readonly fit: number;
@@ -47,7 +49,10 @@ export class Viewport {
     const [width, height] = [area.width - 2 * CLEARANCE, area.height - 2 * CLEARANCE];
     this.fit = Math.min(LARGEST_MARK_SCALE, width / (meta.width + extraX), height / (meta.height + extraY));
     this.fullScale = Math.max(1, this.fit);
-    this.span = [width - extraX * this.fit, height - extraY * this.fit];
+    const room: Pair = [width - extraX * this.fit, height - extraY * this.fit];
+    const stretch = Math.min(room[0] / meta.width, room[1] / meta.height);
+    this.span = meta.xAxis.scale === "mercator" ? [meta.width * stretch, meta.height * stretch] : room;
+    this.cover = [room[0] / this.span[0], room[1] / this.span[1]];
     this.center = [area.x + area.width / 2, area.y + area.height / 2];
     this.maxZoom = (meta.zoomFactor ** (meta.levels - 1) * ZOOM_PAST_DEEPEST_LEVEL * this.fullScale) / this.fit;
   }
@@ -100,6 +105,14 @@ export class Camera {
 
   y(v: number): number {
     return this.viewport.center[1] + (v - this.focus.v) * this.size[1];
+  }
+
+  u(x: number): number {
+    return this.focus.u + (x - this.viewport.center[0]) / this.size[0];
+  }
+
+  v(y: number): number {
+    return this.focus.v + (y - this.viewport.center[1]) / this.size[1];
   }
 
   markScale(level: number): number {

@@ -1,0 +1,39 @@
+import type { Value } from "./types";
+
+/** The values to keep of some dimensions. `null` is the missing value. Empty: everything is kept. */
+export type Filter = Record<string, Value[]>;
+
+/** The server reads the text of a number as that number, so a bigint loses no digit. */
+export function filterText(filter: Filter): string {
+  return JSON.stringify(filter, (_, value) => (typeof value === "bigint" ? String(value) : value));
+}
+
+export function isEmpty(filter: Filter): boolean {
+  return Object.keys(filter).length === 0;
+}
+
+function isSame(a: Value | undefined, b: Value | undefined): boolean {
+  return a === b || (a !== null && b !== null && String(a) === String(b));
+}
+
+/** Whether a group, with one value for each of the dimensions, passes. */
+export function keeps(filter: Filter, dimensions: string[], key: Value[]): boolean {
+  const passes = (field: string, index: number): boolean =>
+    !Object.hasOwn(filter, field) || (filter[field] ?? []).some((value) => isSame(value, key[index]));
+  return dimensions.every(passes);
+}
+
+/**
+ * The filter after a click on the groups of one legend entry. The first click shows only them, and later ones add or
+ * remove. Lists of values cannot say "these two combinations", so with several dimensions a click replaces.
+ */
+export function toggled(filter: Filter, dimensions: string[], keys: Value[][]): Filter {
+  const wasKept = !isEmpty(filter) && keys.every((key) => keeps(filter, dimensions, key));
+  const lists = dimensions.map((field, index): [string, Value[]] => {
+    const clicked = keys.map((key) => key[index] ?? null);
+    const before = dimensions.length === 1 && Object.hasOwn(filter, field) ? (filter[field] ?? []) : [];
+    const others = before.filter((value) => !clicked.some((each) => isSame(each, value)));
+    return [field, wasKept ? others : [...others, ...clicked]];
+  });
+  return Object.fromEntries(lists.filter(([, values]) => values.length > 0));
+}
