@@ -52,7 +52,7 @@ impl Children<'_> {
         Ok(Some(object))
     }
 
-    fn owns(&self, object: &impl Child) -> bool {
+    pub fn owns(&self, object: &impl Child) -> bool {
         object.owner_references().iter().any(|owner| owner.uid == self.plot.uid)
     }
 

@@ -7,7 +7,7 @@ use k8s_openapi::api::{
     apps::v1::{Deployment, StatefulSet},
     batch::v1::Job,
     core::v1::{ConfigMap, PersistentVolumeClaim, Pod, Service},
-    networking::v1::NetworkPolicy,
+    networking::v1::{Ingress, NetworkPolicy},
 };
 use kube::{
     Api, Client, ResourceExt,
@@ -124,6 +124,7 @@ async fn watch_plots(context: &Context) -> Result<Controller<DynamicObject>, Err
     let watches = [
         watch::<ConfigMap>,
         watch::<Deployment>,
+        watch::<Ingress>,
         watch::<Job>,
         watch::<NetworkPolicy>,
         watch::<PersistentVolumeClaim>,

@@ -122,7 +122,11 @@ pub fn of_ending(component: Component, pod: &str, ending: &ContainerStateTermina
 
 /// Reads a FailedMount warning, if it is about a volume that the spec names.
 pub fn of_mount(warning: &str) -> Option<Failure> {
-    let fields = [("volume \"files\"", "spec.data.volume"), ("volume \"authorities\"", "spec.pods.caSecretRef")];
+    let fields = [
+        ("volume \"files\"", "spec.data.volume"),
+        ("volume \"authorities\"", "spec.pods.caSecretRef"),
+        ("volume \"tokens\"", "spec.fetcher.tokenSecretRef"),
+    ];
     let (_, field) = fields.into_iter().find(|(volume, _)| warning.contains(volume))?;
     Some(failure(FailureReason::MissingReference, field, warning))
 }

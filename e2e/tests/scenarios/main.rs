@@ -53,6 +53,7 @@ const SLOW: &[Scenario] = scenarios![
     stalls::running_out_of_memory_is_named,
     stalls::an_unreadable_plot_stops_no_other,
     security::pods_and_roles_have_only_what_they_need,
+    security::tokens_and_an_ingress_come_and_go,
     security::a_plot_takes_over_no_other_object,
     security::the_database_is_closed_to_other_pods,
 ];

@@ -67,6 +67,31 @@ pub fn pods_and_roles_have_only_what_they_need(namespace: &Namespace) -> Result<
     Ok(())
 }
 
+/// The cluster needs no ingress controller for this: the fetcher is asked under the Ingress's path directly.
+pub fn tokens_and_an_ingress_come_and_go(namespace: &Namespace) -> Result<()> {
+    let ingress = json!({"host": "plots.example.org", "path": "/sales", "tlsSecretName": "certificate"});
+    let fetcher = json!({"tokenSecretRef": {"name": "readers"}, "ingress": ingress});
+    let plot = namespace.apply_plot("guarded", small_spec(json!({"fetcher": fetcher})))?;
+    plot.wait_until_stalled("MissingReference", &["spec.fetcher.tokenSecretRef", "readers"])?;
+    namespace.apply_secret("readers", json!({"token": "open-sesame"}))?;
+    ensure!(
+        plot.wait_for_phase("Ready")?["url"] == "https://plots.example.org/sales",
+        "status.url is not the Ingress's"
+    );
+    let meta = eventually("the fetcher", || Ok(plot.get("/sales/v1/meta?access_token=open-sesame").ok()))?;
+    ensure!(meta["name"] == "guarded" && plot.request("/sales/v1/meta")?.0 == 401, "the token does not guard the plot");
+    let route = namespace.list("ingresses")?[0]["spec"]["rules"][0]["http"]["paths"][0].clone();
+    ensure!(route["path"] == "/sales" && route["backend"]["service"]["name"] == "guarded-fetcher", "{route}");
+
+    plot.edit(json!({"fetcher": {"tokenSecretRef": null, "ingress": null}}))?;
+    ensure!(plot.wait_until_ready()? == meta["build"], "the edit started a build");
+    ensure!(
+        namespace.list("ingresses")?.is_empty() && plot.status()?["url"].to_string().contains(".svc"),
+        "the Ingress stays"
+    );
+    Ok(())
+}
+
 pub fn a_plot_takes_over_no_other_object(namespace: &Namespace) -> Result<()> {
     namespace.apply_secret("shop-database", json!({"owner": "someone else"}))?;
     let before = namespace.list("secrets")?;

@@ -1,10 +1,12 @@
-//! The pods that serve a plot, and their Service.
+//! The pods that serve a plot, their Service and their Ingress.
 
 use k8s_openapi::api::{
     apps::v1::Deployment,
     core::v1::{ConfigMap, Service},
+    networking::v1::Ingress,
 };
 use serde_json::json;
+use ssv_crds::IngressSettings;
 
 use super::{
     Manifest, Manifests,
@@ -18,6 +20,7 @@ use crate::{
 /// A change to a running pod makes the kubelet refresh its ConfigMap at once, rather than within a minute or two.
 pub const SPEC_VERSION_ANNOTATION: &str = "scatterplot.dev/spec";
 const PORT: u16 = 8080;
+const TOKENS_FOLDER: &str = "/etc/ssv/tokens";
 
 impl Manifests<'_> {
     pub fn fetcher_spec(&self) -> Manifest<ConfigMap> {
@@ -32,12 +35,35 @@ impl Manifests<'_> {
         self.object(self.plot.names.of(Component::Fetcher), Component::Fetcher, json!({"spec": spec}))
     }
 
+    /// It takes no annotations from the spec: with some controllers, they would run as the controller's configuration.
+    pub fn fetcher_ingress(&self, ingress: &IngressSettings) -> Manifest<Ingress> {
+        let name = self.plot.names.of(Component::Fetcher);
+        let backend = json!({"service": {"name": name, "port": {"name": "http"}}});
+        let spec = json!({
+            "ingressClassName": ingress.class_name,
+            "tls": ingress.tls_secret_name.as_ref().map(|secret| json!([{"hosts": [ingress.host], "secretName": secret}])),
+            "rules": [{
+                "host": ingress.host,
+                "http": {"paths": [{"path": ingress.path, "pathType": "Prefix", "backend": backend}]},
+            }],
+        });
+        self.object(name, Component::Fetcher, json!({"spec": spec}))
+    }
+
     pub fn fetcher(&self, credentials: Option<&Credentials>) -> Manifest<Deployment> {
         let (name, fetcher) = (self.plot.names.of(Component::Fetcher), &self.plot.spec.fetcher);
         let args = ["fetcher", &spec_path(), "--listen", &format!("0.0.0.0:{PORT}")];
         let mut pod = self.ssv_pod(Component::Fetcher, &args, &name, Role::Fetcher);
         if !fetcher.allow_origins.is_empty() {
             pod.set("SSV_ALLOW_ORIGIN", &fetcher.allow_origins.join(","));
+        }
+        if let Some(ingress) = &fetcher.ingress {
+            pod.set("SSV_BASE_URL", &ingress.url());
+        }
+        if let Some(secret) = &fetcher.token_secret_ref {
+            let items = json!([{"key": secret.key, "path": "tokens"}]);
+            pod.mount("tokens", TOKENS_FOLDER, json!({"secret": {"secretName": secret.name, "items": items}}));
+            pod.set("SSV_TOKEN_FILE", &format!("{TOKENS_FOLDER}/tokens"));
         }
         let probe = |path, period| json!({"httpGet": {"path": path, "port": "http"}, "periodSeconds": period, "timeoutSeconds": 5});
         pod.container["ports"] = json!([{"name": "http", "containerPort": PORT}]);

@@ -44,6 +44,8 @@ impl Manifests<'_> {
         ];
         let mut pod = self.build_pod(build, &args);
         if phase == BuildPhase::Ingest {
+            // For files that must be downloaded whole.
+            pod.mount("tmp", "/tmp", json!({"emptyDir": {}}));
             match (&data.connection_secret_ref, &data.query) {
                 (Some(secret), _) => pod.set_from("SSV_SOURCE_URL", secret),
                 (None, Some(_)) => self.set_database_url(&mut pod, "SSV_SOURCE", Role::Query),

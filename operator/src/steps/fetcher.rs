@@ -1,6 +1,6 @@
 //! Keeps the fetcher running once there is a build to serve.
 
-use k8s_openapi::api::{apps::v1::Deployment, core::v1::Pod};
+use k8s_openapi::api::{apps::v1::Deployment, core::v1::Pod, networking::v1::Ingress};
 use kube::ResourceExt;
 use serde_json::json;
 use ssv_crds::Phase;
@@ -24,7 +24,7 @@ impl Pass<'_> {
         let version = hash(&self.children.apply(self.manifests.fetcher_spec()).await?.data);
         self.children.apply(self.manifests.fetcher_service()).await?;
         let deployment = self.children.apply(self.manifests.fetcher(credentials)).await?;
-        self.status.url = Some(self.plot.names.url());
+        self.status.url = Some(self.apply_ingress().await?.unwrap_or_else(|| self.plot.names.url()));
         let mut pods = self.children.list::<Pod>(Component::Fetcher).await?;
         pods.retain(diagnosis::is_ready);
         self.is_serving = Some(!pods.is_empty());
@@ -32,6 +32,21 @@ impl Pass<'_> {
             self.children.merge(pod, json!({"metadata": {"annotations": {SPEC_VERSION_ANNOTATION: version}}})).await?;
         }
         Ok(Some(deployment))
+    }
+
+    /// Returns its URL, if the plot has one.
+    async fn apply_ingress(&self) -> Step<Option<String>> {
+        if let Some(ingress) = &self.plot.spec.fetcher.ingress {
+            self.children.apply(self.manifests.fetcher_ingress(ingress)).await?;
+            return Ok(Some(ingress.url()));
+        }
+        // An Ingress that somebody else made for the fetcher stays.
+        for ingress in self.children.list::<Ingress>(Component::Fetcher).await? {
+            if self.children.owns(&ingress) {
+                self.children.delete(&ingress).await?;
+            }
+        }
+        Ok(None)
     }
 
     pub(super) async fn await_fetcher(&self, deployment: Option<Deployment>) -> Step {
