@@ -53,6 +53,9 @@ fn map_extents(spec: &PlotSpec, fields: &[Field]) -> [[f64; 2]; 2] {
     let [across, up] = [0, 1].map(|axis| (straight[axis][1] - straight[axis][0]).max(LEAST_DEGREES) / pixels[axis]);
     [0, 1].map(|axis| {
         let ([low, high], half) = (straight[axis], across.max(up) * pixels[axis] / 2.0);
+        if (high - low) / pixels[axis] == across.max(up) {
+            return tight[axis];
+        }
         let limit = [f64::INFINITY, MAX_LATITUDE][axis];
         let [start, end] =
             [-half, half].map(|side| projections[axis].bend((low + high) / 2.0 + side).clamp(-limit, limit));

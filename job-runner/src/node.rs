@@ -46,9 +46,11 @@ impl<'a> Node<'a> {
         packed?;
         if plan.tree.children(*id).is_none() {
             packer.add_rows(&self.rows_to_list(&stands_alone), &points.positions, plan.blueprint.ranking())?;
+            packer.add_keys(keys)?;
+            job.store.put_blocks(&job.build, *id, &packer.blocks)?;
+        } else {
+            job.store.put_seam_blocks(&job.build, *id, &packer.blocks)?;
         }
-        packer.add_keys(keys)?;
-        job.store.put_blocks(&job.build, *id, &packer.blocks)?;
         job.staging().put(Staged::Backlog.of(*id as usize), &backlog::pack(&rest, table, geometry))?;
         Ok(NodeReport { blocks: packer.blocks.len() as u64, level_stats, coverage: coverage(&packer.blocks, geometry) })
     }

@@ -91,6 +91,11 @@ pub trait Store: Send + Sync {
 
     /// Writes all the blocks of one node of the KD-tree.
     fn put_blocks(&self, build: &BuildId, node: NodeId, blocks: &[Block]) -> Result<()>;
+    /// The same for a node that settled seams. Most windows need some of its blocks, so a store on several machines
+    /// keeps them on two.
+    fn put_seam_blocks(&self, build: &BuildId, node: NodeId, blocks: &[Block]) -> Result<()> {
+        self.put_blocks(build, node, blocks)
+    }
     /// How many blocks each node has, if any.
     fn block_counts(&self, build: &BuildId) -> Result<BTreeMap<NodeId, u64>>;
     fn create_index(&self, build: &BuildId) -> Result<()>;

@@ -145,9 +145,8 @@ fn a_worker_that_is_down_fails_only_its_windows() {
     let windows: Vec<String> = server.marks("/v1/marks?level=0").iter().map(around).collect();
     let before: Vec<_> = windows.iter().map(|window| server.marks(window)).collect();
 
-    // The top of the tree has marks everywhere, so one of the two is needed by every window.
-    let mut statuses = BTreeSet::new();
     for worker in &citus.workers {
+        let mut statuses = BTreeSet::new();
         worker.stop();
         for (window, marks) in windows.iter().zip(&before) {
             let reply = server.get(window);
@@ -157,10 +156,10 @@ fn a_worker_that_is_down_fails_only_its_windows() {
                 _ => assert_eq!(reply.header("retry-after"), "1"),
             }
         }
+        assert_eq!(statuses, BTreeSet::from([200, 503]));
         worker.resume();
         for (window, marks) in windows.iter().zip(&before) {
             assert_eq!(server.wait_for(window, |reply| reply.status == 200).json()["marks"], json!(marks));
         }
     }
-    assert_eq!(statuses, BTreeSet::from([200, 503]));
 }

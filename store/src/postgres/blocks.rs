@@ -36,7 +36,10 @@ pub async fn put(client: &mut Client, build: &BuildId, shard: i32, node: NodeId,
 }
 
 pub async fn counts(client: &Client, build: &BuildId) -> Result<BTreeMap<NodeId, u64>> {
-    let rows = client.query(&format!("SELECT id >> 32, count(*) FROM ssv.blocks_{build} GROUP BY 1"), &[]).await?;
+    let rows = client
+        .query(&format!("SELECT id >> 32, count(*) FROM ssv.blocks_{build} GROUP BY 1, shard ORDER BY 2 DESC"), &[])
+        .await?;
+    // Of a node's two copies, the later one in this list is counted, so the one with fewer blocks goes last.
     rows.iter().map(|row| Ok((row.try_get::<_, i64>(0)? as NodeId, row.try_get::<_, i64>(1)? as u64))).collect()
 }
 

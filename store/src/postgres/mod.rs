@@ -13,7 +13,7 @@ mod tls;
 use std::{collections::BTreeMap, time::Duration};
 
 pub use connection::{block_on, connect, describe};
-use routing::Router;
+use routing::{Router, spare_of};
 use ssv_layout::{NodeId, Rect};
 
 use crate::{
@@ -94,6 +94,12 @@ impl Store for PostgresStore {
         block_on(self.router.at_home(build, node, put))
     }
 
+    fn put_seam_blocks(&self, build: &BuildId, node: NodeId, blocks: &[Block]) -> Result<()> {
+        let put = async |client: &mut _, shard| blocks::put(client, build, shard, node, blocks).await;
+        // With one shard, the second finds the first.
+        [node, spare_of(node)].into_iter().try_for_each(|owner| block_on(self.router.at_home(build, owner, put)))
+    }
+
     fn block_counts(&self, build: &BuildId) -> Result<BTreeMap<NodeId, u64>> {
         block_on(async { blocks::counts(&self.router.coordinator().await?, build).await })
     }
@@ -108,23 +114,25 @@ impl Store for PostgresStore {
 
     fn manifest(&self, build: &BuildId) -> Result<Manifest> {
         // With the shards known too, a reader outlasts the coordinator's absence.
-        let both = async {
+        self.read(async {
             self.router.shards(build).await?;
-            catalog::manifest(&self.router.coordinator().await?, build).await
-        };
-        self.read(both)
+            let manifest = catalog::manifest(&self.router.coordinator().await?, build).await?;
+            self.router.know_spares(build, manifest.partitions);
+            Ok(manifest)
+        })
     }
 
     fn find_blocks(&self, build: &BuildId, nodes: &[NodeId], level: u8, window: Rect) -> Result<Vec<BlockInfo>> {
         let find = async |client: &mut _, shard, _: &[_]| blocks::find(client, build, shard, level, window).await;
-        let mut found = self.read(self.router.by_shard(build, nodes, |node| *node, find))?.concat();
+        let mut found = self.read(self.router.by_copy(build, nodes, |node| *node, find))?.concat();
         found.sort_unstable_by_key(|info| info.id);
+        found.dedup_by_key(|info| info.id);
         Ok(found)
     }
 
     fn read_blocks(&self, build: &BuildId, ids: &[BlockId]) -> Result<Vec<Vec<u8>>> {
         let get = async |client: &mut _, shard, ids: &[_]| blocks::get(client, build, shard, ids).await;
-        let found = self.read(self.router.by_shard(build, ids, |id| id.node(), get))?;
+        let found = self.read(self.router.by_copy(build, ids, |id| id.node(), get))?;
         let mut found: BTreeMap<BlockId, Vec<u8>> = found.into_iter().flatten().collect();
         ids.iter()
             .map(|id| found.remove(id).ok_or_else(|| Error::Damaged(format!("block {} is missing", id.0))))

@@ -23,10 +23,17 @@ const WORKER_CONNECT_TIMEOUT: Duration = Duration::from_secs(1);
 /// How long the coordinator stands in. From outside the cluster's network, it always does.
 const DETOUR: Duration = Duration::from_secs(5);
 
+/// The owner whose shard holds the second copy of a seam's blocks. Neighbouring shards start on different workers.
+pub fn spare_of(node: u32) -> u32 {
+    node + 1
+}
+
 pub struct Router {
     coordinator: Node,
     workers: Mutex<HashMap<(String, u16), Arc<Node>>>,
     shards: Mutex<HashMap<BuildId, Arc<[Shard]>>>,
+    /// For each build, the first node that has two copies.
+    first_seams: Mutex<HashMap<BuildId, u32>>,
 }
 
 struct Node {
@@ -70,6 +77,7 @@ impl Router {
             coordinator: Node::new(endpoint, CONNECT_TIMEOUT)?,
             workers: Mutex::default(),
             shards: Mutex::default(),
+            first_seams: Mutex::default(),
         })
     }
 
@@ -97,6 +105,11 @@ impl Router {
 
     pub fn forget(&self, build: &BuildId) {
         locked(&self.shards).remove(build);
+        locked(&self.first_seams).remove(build);
+    }
+
+    pub fn know_spares(&self, build: &BuildId, first_seam: u32) {
+        locked(&self.first_seams).insert(build.clone(), first_seam);
     }
 
     /// Runs `work` with the key of an owner's shard. It must be safe to run twice.
@@ -134,6 +147,30 @@ impl Router {
             self.at_home(build, home, async |client, shard| work(client, shard, &items).await).await
         };
         try_join_all(homes.into_iter().map(run)).await
+    }
+
+    /// As [`Self::by_shard`], but a seam whose worker has failed is read from its spare.
+    pub async fn by_copy<'a, I, T>(
+        &self,
+        build: &BuildId,
+        items: &'a [I],
+        node: impl Fn(&I) -> u32,
+        work: impl AsyncFn(&mut Client, i32, &[&'a I]) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let (shards, first_seam) = (self.shards(build).await?, locked(&self.first_seams).get(build).copied());
+        let is_up = |owner: u32| matches!(self.worker(&shards[owner as usize % shards.len()]), Ok(Some(_)));
+        let owner = |item: &I| match node(item) {
+            seam if first_seam.is_some_and(|first| seam >= first) && !is_up(seam) && is_up(spare_of(seam)) => {
+                spare_of(seam)
+            }
+            node => node,
+        };
+        let owners = || items.iter().map(owner).collect::<Vec<_>>();
+        let tried = owners();
+        match self.by_shard(build, items, owner, &work).await {
+            Err(_) if owners() != tried => self.by_shard(build, items, owner, &work).await,
+            result => result,
+        }
     }
 
     /// The shard's worker, unless it has none or that has just failed.
