@@ -111,11 +111,16 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     let spec = bench.spec(Shape::Plain, 100 * MILLION);
     let large = bench.build(&spec, &[]);
     compare(100 * MILLION, &large);
-    if with_billion {
-        compare(1000 * MILLION, &bench.build(&bench.spec(Shape::Plain, 1000 * MILLION), &[]));
-    }
     serial_shares(&large, &bench.build_on_one_core(&spec));
     serving::measure("the embedded store", &large.project, &[]);
+    if with_billion {
+        // For its disk.
+        drop(large);
+        let largest = bench.build(&bench.spec(Shape::Plain, 1000 * MILLION), &[]);
+        table("A billion rows", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
+        compare(1000 * MILLION, &largest);
+        println!("\nSeconds by phase: {:?}", largest.phases());
+    }
     times
 }
 

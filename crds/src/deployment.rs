@@ -107,7 +107,7 @@ pub struct BuildSettings {
 impl Default for BuildSettings {
     fn default() -> Self {
         Self {
-            partition_rows: 1_000_000,
+            partition_rows: 500_000,
             parallelism: None,
             schedule: None,
             env_from_secrets: Vec::new(),

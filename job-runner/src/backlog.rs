@@ -1,17 +1,17 @@
 //! The clusters that a node hands to its parent, with the rows that they show.
 
 use ssv_layout::{Backlog, Cluster, Geometry, Points};
-use ssv_store::format::{RowTable, stored_marks, write_mark};
+use ssv_store::format::{RowTable, stored_marks, write_marks};
 
 use crate::Result;
 
 /// The marks of each level, written as in a block.
 pub type PackedBacklog = Vec<Vec<u8>>;
 
-pub fn pack(backlog: &Backlog, table: &RowTable, geometry: &Geometry) -> PackedBacklog {
+pub fn pack(backlog: &Backlog, table: &RowTable) -> PackedBacklog {
     let pack_level = |clusters: &Vec<Cluster>| {
-        let (mut bytes, mut scratch) = (Vec::new(), Vec::new());
-        clusters.iter().for_each(|cluster| write_mark(&mut bytes, cluster, table, geometry, &mut scratch));
+        let mut bytes = Vec::new();
+        clusters.chunks(128).for_each(|batch| write_marks(&mut bytes, &Vec::from_iter(batch), table));
         bytes
     };
     backlog.iter().map(pack_level).collect()
@@ -32,7 +32,7 @@ pub fn unpack(packed: &PackedBacklog, backlog: &mut Backlog, table: &mut RowTabl
                 details.merged.summary.top = ids.collect();
                 Box::new(details.merged)
             });
-            clusters.push(Cluster { at: [0.0; 2], rank: Default::default(), row, merged });
+            clusters.push(Cluster { at: [0.0; 2], rank: Default::default(), row, formed_on: mark.formed_on, merged });
         }
     }
     Ok(())
@@ -40,6 +40,6 @@ pub fn unpack(packed: &PackedBacklog, backlog: &mut Backlog, table: &mut RowTabl
 
 pub fn place(backlog: &mut Backlog, geometry: &Geometry, points: &Points) {
     for cluster in backlog.iter_mut().flatten() {
-        *cluster = Cluster { merged: cluster.merged.take(), ..Cluster::of_row(geometry, points, cluster.row) };
+        Cluster { at: cluster.at, rank: cluster.rank, .. } = Cluster::of_row(geometry, points, cluster.row);
     }
 }

@@ -32,7 +32,7 @@ impl<'a> KeyCollector<'a> {
         let piece = |entries: &[KeyEntry]| {
             let mut bytes = Vec::new();
             entries.iter().for_each(|entry| entry.write(&mut bytes));
-            Ok((Staged::Keys.key(partition(&entries[0]), unit as i64), compress(&bytes, Effort::Quick)?))
+            Ok((Staged::Keys.key(partition(&entries[0]), unit as i64), compress(&bytes, Effort::Least)?))
         };
         self.entries.chunk_by(|a, b| partition(a) == partition(b)).map(piece).collect()
     }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use ssv_layout::{Aggregation, Backlog, Cluster, Geometry, NodeId, Points, Rect, RowId, settle};
+use ssv_layout::{Aggregation, Backlog, Cluster, Geometry, NodeId, Points, Rect, RowId, prefetch, settle};
 use ssv_store::format::{Block, Blueprint, KeyEntry, LevelStats, Packer, RowTable, key_level};
 
 use crate::{Job, Result, backlog, plan::Plan, staging::Staged};
@@ -45,13 +45,13 @@ impl<'a> Node<'a> {
         });
         packed?;
         if plan.tree.children(*id).is_none() {
-            packer.add_rows(&self.rows_to_list(&stands_alone), &points.positions, plan.blueprint.ranking())?;
+            packer.add_rows(&self.rows_to_list(&stands_alone), points, plan.blueprint.ranking())?;
             packer.add_keys(keys)?;
             job.store.put_blocks(&job.build, *id, &packer.blocks)?;
         } else {
             job.store.put_seam_blocks(&job.build, *id, &packer.blocks)?;
         }
-        job.staging().put(Staged::Backlog.of(*id as usize), &backlog::pack(&rest, table, geometry))?;
+        job.staging().put(Staged::Backlog.of(*id as usize), &backlog::pack(&rest, table))?;
         Ok(NodeReport { blocks: packer.blocks.len() as u64, level_stats, coverage: coverage(&packer.blocks, geometry) })
     }
 
@@ -59,12 +59,12 @@ impl<'a> Node<'a> {
     fn count(&self, aggregation: &Aggregation, marks: &[Cluster], stats: &mut [LevelStats], first_level: u8) {
         let functions = &aggregation.functions;
         let mut by_last_level = vec![LevelStats::default(); stats.len()];
-        for mark in marks {
+        for mark in marks.chunks(128).inspect(|batch| prefetch(batch.iter())).flatten() {
             let measures = functions.iter().enumerate().map(|(index, function)| match &mark.merged {
                 Some(merged) => merged.summary.total(functions, index),
                 None => function.result(function.of(self.points.values[mark.row as usize * functions.len() + index])),
             });
-            by_last_level[usize::from(mark.formed_on(&self.geometry) - first_level)].add_mark(mark.count(), measures);
+            by_last_level[usize::from(mark.formed_on - first_level)].add_mark(mark.count(), measures);
         }
         for (last, some) in by_last_level.iter().enumerate() {
             stats[..=last].iter_mut().for_each(|all| all.add(some));
@@ -77,8 +77,19 @@ impl<'a> Node<'a> {
         let Self { geometry, points, .. } = self;
         let pile = |row: &RowId| geometry.square(geometry.place(points.positions[*row as usize]), geometry.levels());
         let mut rows: Vec<RowId> = (0..self.table.len()).filter(|row| !stands_alone[*row as usize]).collect();
-        let piles = rows.par_chunk_by_mut(|a, b| pile(a) == pile(b));
-        piles.for_each(|rows| rows.sort_unstable_by_key(|row| points.ranks[*row as usize]));
+        // Only a pile that fills blocks gains, and any such pile holds two rows that are a step apart.
+        const STEP: usize = 16;
+        let mut at = 0;
+        while at + STEP < rows.len() {
+            let own = pile(&rows[at]);
+            if own != pile(&rows[at + STEP]) {
+                at += STEP;
+                continue;
+            }
+            let start = at - rows[..at].iter().rev().take_while(|row| pile(row) == own).count();
+            at += rows[at..].iter().take_while(|row| pile(row) == own).count();
+            rows[start..at].par_sort_unstable_by_key(|row| points.ranks[*row as usize]);
+        }
         rows
     }
 }

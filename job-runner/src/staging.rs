@@ -45,7 +45,7 @@ pub struct Staging<'a> {
 
 impl Staging<'_> {
     pub fn put_bytes(self, key: StageKey, bytes: &[u8]) -> Result<()> {
-        Ok(self.store.stage(self.build, &[(key, compress(bytes, Effort::Quick)?)])?)
+        Ok(self.store.stage(self.build, &[(key, compress(bytes, Effort::Quick.if_worthwhile(bytes))?)])?)
     }
 
     pub fn put(self, key: StageKey, value: &impl Serialize) -> Result<()> {

@@ -22,6 +22,7 @@ pub struct Rect {
 }
 
 impl Rect {
+    #[inline]
     pub fn at(point: Point) -> Self {
         Self { min: point, max: point }
     }
@@ -30,6 +31,7 @@ impl Rect {
         points.into_iter().map(Self::at).reduce(Self::union)
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self {
             min: [self.min[0].min(other.min[0]), self.min[1].min(other.min[1])],
@@ -41,6 +43,7 @@ impl Rect {
         Self { min: self.min.map(|edge| edge - margin), max: self.max.map(|edge| edge + margin) }
     }
 
+    #[inline]
     pub fn meets(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }
@@ -50,6 +53,7 @@ impl Rect {
         self.meets(other).then(|| Self { min, max: [0, 1].map(|axis| self.max[axis].min(other.max[axis])) })
     }
 
+    #[inline]
     pub fn contains(&self, point: Point) -> bool {
         self.meets(&Self::at(point))
     }
@@ -74,6 +78,7 @@ pub enum Projection {
 // The system's functions may differ in the last bit between the machines that build and serve a plot; libm's do not.
 impl Projection {
     /// The value on a scale along which the axis is linear.
+    #[inline]
     pub fn straighten(self, value: f64) -> f64 {
         match self {
             Self::Linear => value,
@@ -116,6 +121,7 @@ impl Axis {
     }
 
     /// 0 at the least value and 1 at the greatest.
+    #[inline]
     pub fn fraction(&self, value: f64) -> f64 {
         (self.projection.straighten(value) - self.start) / self.length
     }
@@ -140,10 +146,12 @@ impl Geometry {
         Self { axes, zoom_factor, size: span.map(|side| side * spacings[0]), spacings }
     }
 
+    #[inline]
     pub fn levels(&self) -> u8 {
         (self.spacings.len() - 1) as u8
     }
 
+    #[inline]
     pub fn deepest(&self) -> u8 {
         self.levels() - 1
     }
@@ -154,6 +162,7 @@ impl Geometry {
     }
 
     /// The least distance between two marks of a level. Below the deepest level, the side of a pile.
+    #[inline]
     pub fn spacing(&self, level: u8) -> f64 {
         self.spacings[usize::from(level)]
     }
@@ -164,22 +173,26 @@ impl Geometry {
     }
 
     /// Where a position in data units lies on the plane.
+    #[inline]
     pub fn place(&self, position: Point) -> Point {
-        [0, 1].map(|axis| self.axes[axis].fraction(position[axis]) * self.size[axis])
+        [self.axes[0].fraction(position[0]) * self.size[0], self.axes[1].fraction(position[1]) * self.size[1]]
     }
 
     /// A point in spacings of a level.
+    #[inline]
     pub fn in_spacings(&self, point: Point, level: u8) -> Point {
-        point.map(|coordinate| coordinate / self.spacing(level))
+        [point[0] / self.spacing(level), point[1] / self.spacing(level)]
     }
 
     /// The square, one spacing wide, that holds a point. No two marks of a level share one, so it names a mark.
+    #[inline]
     pub fn square(&self, point: Point, level: u8) -> [i64; 2] {
         pile(self.in_spacings(point, level))
     }
 }
 
 /// The pile that holds a point of the plane.
+#[inline]
 pub(crate) fn pile(point: Point) -> [i64; 2] {
-    point.map(|coordinate| coordinate as i64)
+    [point[0] as i64, point[1] as i64]
 }

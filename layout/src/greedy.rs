@@ -25,6 +25,8 @@ pub struct Join {
 
 #[derive(Default)]
 struct Scratch {
+    unsorted: Vec<Entrant>,
+    keys: Vec<u64>,
     entrants: Vec<Entrant>,
     /// Where the marks are, after a first entry that is infinitely far from everything.
     marks: Vec<(Point, u32)>,
@@ -38,9 +40,9 @@ thread_local! {
 
 pub fn run(entrants: impl Iterator<Item = Entrant>, joins: &mut Vec<Join>) {
     SCRATCH.with_borrow_mut(|scratch| {
-        scratch.entrants.clear();
-        scratch.entrants.extend(entrants);
-        scratch.entrants.sort_unstable_by_key(|entrant| entrant.rank);
+        scratch.unsorted.clear();
+        scratch.unsorted.extend(entrants);
+        scratch.sort();
         scratch.marks.clear();
         scratch.marks.push(([f64::INFINITY; 2], 0));
         if scratch.entrants.len() <= FEW { scratch.compare_all(joins) } else { scratch.use_grid(joins) }
@@ -48,6 +50,27 @@ pub fn run(entrants: impl Iterator<Item = Entrant>, joins: &mut Vec<Join>) {
 }
 
 impl Scratch {
+    /// Sorts one word for each entrant: the bits in which ranks first differ, and then its place. That is several
+    /// times as fast as moving the entrants.
+    fn sort(&mut self) {
+        let Self { unsorted, keys, entrants, .. } = self;
+        let rank = |entrant: &Entrant| u128::from(entrant.rank);
+        let place_bits = usize::BITS - unsorted.len().leading_zeros();
+        let differing = unsorted.iter().fold(0, |bits, entrant| bits | (rank(entrant) ^ rank(&unsorted[0])));
+        let key = |(place, entrant)| {
+            ((rank(entrant) << (differing.leading_zeros() % 128) >> 64) as u64 >> place_bits << place_bits) | place
+        };
+        keys.clear();
+        keys.extend((0..).zip(&*unsorted).map(key));
+        keys.sort_unstable();
+        let entrant = |key: &u64| unsorted[(key & ((1 << place_bits) - 1)) as usize];
+        for ties in keys.chunk_by_mut(|a, b| a >> place_bits == b >> place_bits).filter(|run| run.len() > 1) {
+            ties.sort_unstable_by_key(|key| entrant(key).rank);
+        }
+        entrants.clear();
+        entrants.extend(keys.iter().map(entrant));
+    }
+
     fn compare_all(&mut self, joins: &mut Vec<Join>) {
         for entrant in &self.entrants {
             let candidates = 1..self.marks.len() as u32;
@@ -68,10 +91,10 @@ impl Scratch {
         };
         for entrant in &self.entrants {
             let own = slot(entrant.at);
-            let mut candidates = [0; 9];
-            for (near, middle) in candidates.chunks_exact_mut(3).zip([own - columns, own, own + columns]) {
-                near.copy_from_slice(&self.grid[middle - 1..middle + 2]);
-            }
+            let [below, beside, above] =
+                [own - columns, own, own + columns].map(|middle| &self.grid[middle - 1..middle + 2]);
+            let candidates =
+                [below[0], below[1], below[2], beside[0], beside[1], beside[2], above[0], above[1], above[2]];
             if join_or_stand(entrant, candidates, &mut self.marks, joins) {
                 self.grid[own] = self.marks.len() as u32 - 1;
             }
@@ -83,7 +106,7 @@ impl Scratch {
 }
 
 /// Returns whether the entrant became a mark. Of two marks equally near, it joins the more important.
-#[inline]
+#[inline(always)]
 fn join_or_stand(
     entrant: &Entrant,
     candidates: impl IntoIterator<Item = u32>,
@@ -95,7 +118,7 @@ fn join_or_stand(
     let too_far = key(1f64.to_bits(), 0);
     let nearest = candidates.into_iter().fold(too_far, |nearest, mark| {
         let at = marks[mark as usize].0;
-        let [dx, dy] = [0, 1].map(|axis| (at[axis] - entrant.at[axis]).abs().to_bits());
+        let (dx, dy) = ((at[0] - entrant.at[0]).abs().to_bits(), (at[1] - entrant.at[1]).abs().to_bits());
         nearest.min(key(dx.max(dy), mark))
     });
     if nearest == too_far {

@@ -23,6 +23,11 @@ impl Region {
     pub const EVERYWHERE: Self = Self { start: [0; 2], end: [i64::MAX; 2] };
     const NOWHERE: Self = Self { start: [0; 2], end: [0; 2] };
 
+    pub(crate) fn holds(&self, point: Point) -> bool {
+        let [x, y] = pile(point);
+        (self.start[0] <= x) & (x < self.end[0]) & (self.start[1] <= y) & (y < self.end[1])
+    }
+
     pub(crate) fn covers(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.start[axis] <= other.start[axis] && other.end[axis] <= self.end[axis])
     }
@@ -105,11 +110,12 @@ impl KdTree {
     }
 
     /// The leaf for a row. `turn` is any evenly distributed number; it deals out the rows of an overfull pile.
+    #[inline]
     pub fn leaf_for(&self, point: Point, mut turn: u64) -> NodeId {
         let (pile, mut node) = (pile(point), self.root());
         while let Some((cut, children)) = self.nodes[node as usize].split {
             let high = match cut {
-                Cut::Line { axis, at } => pile[axis] >= at,
+                Cut::Line { axis, at } => pile[axis & 1] >= at,
                 Cut::Deal => {
                     turn = turn.rotate_right(1);
                     turn >> 63 == 1

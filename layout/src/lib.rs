@@ -19,7 +19,7 @@ mod settle;
 mod summary;
 mod zones;
 
-pub use cluster::{Cluster, Merged, Offset};
+pub use cluster::{Cluster, Merged, Offset, prefetch};
 pub use depth::{PositionSample, choose_levels};
 pub use geometry::{Axis, Geometry, Point, Projection, Rect, density_theta};
 pub use kdtree::{KdTree, NodeId, Region};

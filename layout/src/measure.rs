@@ -37,6 +37,7 @@ impl Function {
     }
 
     /// The state over one value, where NaN is a missing one.
+    #[inline]
     pub fn of(self, value: f64) -> Tally {
         let value = match self {
             _ if value.is_nan() => return Tally::default(),
@@ -47,6 +48,7 @@ impl Function {
         Tally { count: 1, value, residue: 0.0 }
     }
 
+    #[inline]
     pub fn combine(self, a: Tally, b: Tally) -> Tally {
         let (value, residue) = match self {
             _ if a.count == 0 => return b,
@@ -64,6 +66,7 @@ impl Function {
     }
 
     /// None over no values, as in SQL, and for a sum beyond the range of a float.
+    #[inline]
     pub fn result(self, tally: Tally) -> Option<f64> {
         match self {
             Self::Count => Some(tally.count as f64),

@@ -7,11 +7,13 @@ use rayon::prelude::*;
 use crate::{Geometry, Point, RowId, geometry::pile};
 
 /// The axis and the bit at which the Z-order keys of two piles first differ.
+#[inline]
 fn first_difference(a: [i64; 2], b: [i64; 2]) -> Option<(usize, u32)> {
     let [x, y] = [a[0] ^ b[0], a[1] ^ b[1]].map(i64::leading_zeros);
     (a != b).then(|| (usize::from(y <= x), 63 - x.min(y)))
 }
 
+#[inline]
 pub(crate) fn compare(a: Point, b: Point) -> Ordering {
     let (a, b) = (pile(a), pile(b));
     first_difference(a, b).map_or(Ordering::Equal, |(axis, _)| a[axis].cmp(&b[axis]))
@@ -36,16 +38,19 @@ fn key([x, y]: [i64; 2], shift: u32) -> u64 {
 /// The numbers of the rows at these positions, in Z-order. Rows in one pile keep their order.
 pub fn spatial_order(geometry: &Geometry, positions: &[Point]) -> Vec<RowId> {
     let [width, height] = pile(geometry.size());
-    let shift = 32u32.saturating_sub(width.max(height).leading_zeros());
-    let pile_of = |row: RowId| pile(geometry.place(positions[row as usize]));
-    let rows = (0..positions.len() as RowId).into_par_iter();
-    let mut keyed: Vec<(u64, RowId)> = rows.map(|row| (key(pile_of(row), shift), row)).collect();
-    keyed.par_sort_unstable();
+    // One word a row sorts fastest: as much of its key as there is room for, and then its number.
+    let row_bits = (usize::BITS - positions.len().leading_zeros()).max(2);
+    let shift = (i64::BITS - width.max(height).leading_zeros()).saturating_sub((u64::BITS - row_bits) / 2);
+    let (place, row_of) =
+        (|row: u64| geometry.place(positions[row as usize]), |word: &u64| word & ((1 << row_bits) - 1));
+    let rows = (0..positions.len()).into_par_iter();
+    let mut words: Vec<u64> = rows.map(|row| key(pile(place(row as u64)), shift) << row_bits | row as u64).collect();
+    words.sort_unstable();
     if shift > 0 {
-        let ties = keyed.par_chunk_by_mut(|a, b| a.0 == b.0).filter(|run| run.len() > 1);
-        ties.for_each(|run| run.sort_by_cached_key(|(_, row)| key(pile_of(*row), 0)));
+        let ties = words.par_chunk_by_mut(|a, b| a >> row_bits == b >> row_bits).filter(|run| run.len() > 1);
+        ties.for_each(|run| run.sort_by(|a, b| compare(place(row_of(a)), place(row_of(b)))));
     }
-    keyed.into_iter().map(|(_, row)| row).collect()
+    words.iter().map(|word| row_of(word) as RowId).collect()
 }
 
 /// Cuts items in Z-order into runs of at most `most`. Two runs overlap only where they share a pile.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::{
     Aggregation, Cluster, Geometry, Merged, Point, Points, Region,
-    cluster::Merger,
+    cluster::{Merger, prefetch},
     geometry::pile,
     morton,
     select::{Fate, Selection},
@@ -77,28 +77,28 @@ fn apply(
     fates: &[Fate],
     deferred: &mut Vec<Cluster>,
 ) -> Vec<Cluster> {
-    let mut families = merge_families(merger, level, clusters, fates).into_iter().peekable();
-    let (mut replaced, mut fates) = (Vec::new(), (0..).zip(fates));
+    let mut families = merge_families(merger, level, clusters, fates).into_iter().flatten().peekable();
+    let (mut replaced, mut fates) = (Vec::with_capacity(clusters.len()), (0..).zip(fates));
     clusters.retain_mut(|cluster| {
         let Some((index, fate)) = fates.next() else { return true };
         let merged = families.next_if(|(head, _)| *head == index).map(|(_, merged)| merged);
         if merged.is_some() || matches!(fate, Fate::Joins(_)) {
-            let before = cluster.replace(merged);
+            let before = cluster.replace(merged, level);
             // One formed on this very level was only a part of a mark.
-            if before.formed_on(merger.geometry) > level {
+            if before.formed_on > level {
                 replaced.push(before);
             }
         }
         if *fate == Fate::Deferred {
-            deferred.push(cluster.replace(None));
+            deferred.push(cluster.replace(None, level));
         }
         *fate == Fate::Stays
     });
     replaced
 }
 
-/// What each cluster that others joined has become, by its index.
-fn merge_families(merger: &Merger, level: u8, clusters: &[Cluster], fates: &[Fate]) -> Vec<(u32, Box<Merged>)> {
+/// What each cluster that others joined has become, by its index, in batches.
+fn merge_families(merger: &Merger, level: u8, clusters: &[Cluster], fates: &[Fate]) -> Vec<Vec<(u32, Box<Merged>)>> {
     let head_of = |mut index: u32| {
         while let Fate::Joins(parent) = fates[index as usize] {
             index = parent;
@@ -107,11 +107,18 @@ fn merge_families(merger: &Merger, level: u8, clusters: &[Cluster], fates: &[Fat
     };
     let joiners = (0..).zip(fates).filter(|(_, fate)| matches!(fate, Fate::Joins(_)));
     let mut links: Vec<u64> = joiners.map(|(index, _)| u64::from(head_of(index)) << 32 | u64::from(index)).collect();
-    links.par_sort_unstable();
+    links.sort_unstable();
     let merge = |family: &[u64]| {
         let head = (family[0] >> 32) as u32;
         let others = family.iter().map(|link| &clusters[*link as u32 as usize]);
         (head, merger.merge(level, &clusters[head as usize], others))
     };
-    links.par_chunk_by(|a, b| a >> 32 == b >> 32).map(merge).collect()
+    let merge_batch = |batch: &[u64]| {
+        prefetch(
+            batch.iter().flat_map(|link| [link >> 32, *link as u32 as u64]).map(|index| &clusters[index as usize]),
+        );
+        batch.chunk_by(|a, b| a >> 32 == b >> 32).map(merge).collect()
+    };
+    // A batch is the families whose heads are among 512 neighbours.
+    links.par_chunk_by(|a, b| a >> 41 == b >> 41).map(merge_batch).collect()
 }

@@ -20,6 +20,12 @@ impl From<u128> for Rank {
     }
 }
 
+impl From<Rank> for u128 {
+    fn from(rank: Rank) -> Self {
+        Self::from(rank.0) << 64 | Self::from(rank.1)
+    }
+}
+
 /// What the layout needs to know of the rows, as flat columns.
 #[derive(Clone, Debug, Default)]
 pub struct Points {
@@ -76,6 +82,7 @@ impl Summary {
         }
     }
 
+    #[inline]
     pub fn count(&self) -> u64 {
         self.groups.iter().map(|group| group.count).sum()
     }

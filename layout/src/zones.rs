@@ -48,6 +48,11 @@ impl Zones {
         before + after + 1
     }
 
+    /// The cell of the grid that holds a point.
+    pub fn cell(&self, point: Point) -> [i64; 2] {
+        pile(point).map(|coordinate| coordinate >> self.cell_bits)
+    }
+
     /// The zone in which a point takes part in a pass, if it does.
     pub fn zone(&self, point: Point, pass: Pass) -> Option<Zone> {
         let zone = pile(point).map(|coordinate| self.stretch(coordinate, self.half_width(pass)));

@@ -47,7 +47,7 @@ spec:
             properties:
               build:
                 default:
-                  partitionRows: 1000000
+                  partitionRows: 500000
                 description: How the build's work is divided. The marks do not depend on it.
                 properties:
                   envFromSecrets:
@@ -73,7 +73,7 @@ spec:
                     nullable: true
                     type: integer
                   partitionRows:
-                    default: 1000000
+                    default: 500000
                     description: >-
                       About how many rows are laid out at a time. Memory use follows it. Wide rows
                       make smaller partitions.

@@ -22,11 +22,7 @@ impl<'a> Mark<'a> {
     /// The stored details, or for a single row the same worked out from it.
     pub fn details(&self, plot: &Plot) -> Result<Details<'a>> {
         Ok(self.stored.details()?.unwrap_or_else(|| Details {
-            merged: Merged {
-                formed_on: self.stored.formed_on,
-                children: Default::default(),
-                summary: plot.summary_of(self.stored.row),
-            },
+            merged: Merged { children: Default::default(), summary: plot.summary_of(self.stored.row) },
             top: if plot.aggregation.top_k == 0 { Vec::new() } else { vec![self.stored.row] },
         }))
     }

@@ -5,7 +5,7 @@ use ssv_crds::BuildPhase;
 use ssv_layout::{Cluster, NodeId, spatial_order};
 use ssv_store::{
     StageKey,
-    format::{RowTable, decompress},
+    format::{RowTable, decompress_onto},
 };
 
 use crate::{
@@ -41,9 +41,10 @@ fn lay_out(job: &Job, plan: &Plan, leaf: usize) -> Result<(NodeReport, Vec<Stage
 }
 
 fn read_rows(job: &Job, leaf: usize) -> Result<(RowTable, Vec<StageKey>)> {
-    let (mut run, mut pieces) = (Vec::new(), Vec::new());
-    for (part, frame) in job.store.staged_parts(&job.build, Staged::Piece as i16, leaf as u32)? {
-        run.extend(decompress(&frame)?);
+    let frames = job.store.staged_parts(&job.build, Staged::Piece as i16, leaf as u32)?;
+    let (mut run, mut pieces) = (Vec::with_capacity(frames.iter().map(|(_, frame)| frame.len()).sum()), Vec::new());
+    for (part, frame) in frames {
+        decompress_onto(&frame, &mut run)?;
         pieces.push(Staged::Piece.key(leaf, part));
     }
     Ok((RowTable::from_run(run), pieces))

@@ -40,7 +40,8 @@ fn move_rows(job: &Job, plan: &Plan, unit: usize) -> Result<Vec<StageKey>> {
     let geometry = plan.blueprint.geometry();
     let chunks: Vec<StageKey> =
         plan.moves[unit].iter().map(|chunk| Staged::Chunk.key(chunk.owner, chunk.part)).collect();
-    let mut pieces = vec![Vec::new(); plan.tree.leaves().len()];
+    let (leaves, bytes) = (plan.tree.leaves().len(), plan.moves[unit].iter().map(|chunk| chunk.bytes).sum::<usize>());
+    let mut pieces: Vec<_> = (0..leaves).map(|_| Vec::with_capacity(bytes / leaves * 3 / 2)).collect();
     let mut keys = KeyCollector::new(&plan.blueprint);
     for chunk in &chunks {
         for (turn, row) in (0..).zip(rows(&job.staging().get_bytes(*chunk)?)) {
@@ -50,8 +51,9 @@ fn move_rows(job: &Job, plan: &Plan, unit: usize) -> Result<Vec<StageKey>> {
         }
     }
     job.store.stage(&job.build, &keys.into_pieces(unit, pieces.len())?)?;
+    let effort = Effort::Quick.if_worthwhile(pieces.iter().max_by_key(|run| run.len()).map_or(&[], Vec::as_slice));
     let pieces = pieces.into_iter().enumerate().filter(|(_, run)| !run.is_empty());
-    let entries = pieces.map(|(leaf, run)| Ok((Staged::Piece.key(leaf, unit as i64), compress(&run, Effort::Quick)?)));
+    let entries = pieces.map(|(leaf, run)| Ok((Staged::Piece.key(leaf, unit as i64), compress(&run, effort)?)));
     job.store.stage(&job.build, &entries.collect::<Result<Vec<_>>>()?)?;
     Ok(chunks)
 }

@@ -38,7 +38,7 @@ impl Plot {
             }
             let rest = settle(&geometry, &aggregation, &points, tree.region(node), backlog, |first, marks| {
                 for mark in marks {
-                    (first..=mark.formed_on(&geometry)).for_each(|level| levels[usize::from(level)].push(mark.clone()));
+                    (first..=mark.formed_on).for_each(|level| levels[usize::from(level)].push(mark.clone()));
                 }
             });
             handed_on += if tree.children(node).is_none() { size(&rest) } else { 0 };
@@ -60,7 +60,7 @@ impl Plot {
             let marks = &self.levels[usize::from(level)];
             let rows_of = |mark: &Cluster| -> Vec<RowId> {
                 let [column, row] = self.geometry.square(mark.at, level + 1);
-                let others = mark.merged.iter().filter(|merged| merged.formed_on == level).flat_map(|m| &m.children);
+                let others = mark.merged.iter().filter(|_| mark.formed_on == level).flat_map(|m| &m.children);
                 let squares = others.chain([&[0, 0]]).map(|[i, j]| [column + i64::from(*i), row + i64::from(*j)]);
                 squares.flat_map(|square| below.remove(&square).expect("a child exists and has one parent")).collect()
             };
@@ -78,7 +78,7 @@ impl Plot {
             let merged = mark.merged.as_ref().map(|merged| {
                 let summary = &merged.summary;
                 let top: Vec<_> = summary.top.iter().map(|row| self.points.ranks[*row as usize]).collect();
-                (merged.formed_on, &merged.children, &summary.groups, &summary.tallies, top, &summary.outline)
+                (mark.formed_on, &merged.children, &summary.groups, &summary.tallies, top, &summary.outline)
             });
             format!("{level} {:?} {:?} {merged:?}", mark.at, mark.rank)
         };

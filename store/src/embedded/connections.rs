@@ -2,7 +2,7 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Mutex, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
     time::Duration,
 };
 
@@ -13,9 +13,13 @@ use crate::{Error, Result, format};
 /// "ssvp", in the file's header.
 const APPLICATION_ID: u32 = 0x7373_7670;
 
+const LONGEST_LOG_BYTES: u64 = 512 << 20;
+
 pub struct Connections {
     path: PathBuf,
     writer: Mutex<Connection>,
+    /// Moves the write-ahead log into the file, while the writer goes on.
+    flusher: Arc<Mutex<Connection>>,
     idle_readers: Mutex<Vec<Connection>>,
 }
 
@@ -29,7 +33,8 @@ impl Connections {
         };
         let writer = connect(&path, OpenFlags::SQLITE_OPEN_CREATE).map_err(unusable)?;
         prepare(&writer, &path).map_err(unusable)?;
-        Ok(Self { path, writer: Mutex::new(writer), idle_readers: Mutex::default() })
+        let flusher = Arc::new(Mutex::new(connect(&path, OpenFlags::empty())?));
+        Ok(Self { path, writer: Mutex::new(writer), flusher, idle_readers: Mutex::default() })
     }
 
     pub fn write<T>(&self, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
@@ -49,8 +54,25 @@ impl Connections {
         result
     }
 
+    /// Starts to move the write-ahead log into the file. That mostly waits for the disk, which the caller need not.
+    pub fn flush_later(&self) -> Result<()> {
+        // The log only starts over when a write finds all of it moved.
+        let mut log = self.path.clone().into_os_string();
+        log.push("-wal");
+        if std::fs::metadata(log).is_ok_and(|log| log.len() > LONGEST_LOG_BYTES) {
+            return self.flush();
+        }
+        let flusher = self.flusher.clone();
+        // A failure shows in the last flush.
+        std::thread::spawn(move || {
+            flusher.try_lock().map(|idle| idle.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")).ok()
+        });
+        Ok(())
+    }
+
     /// Moves the write-ahead log into the file and onto the disk, so that the file alone can be copied.
     pub fn flush(&self) -> Result<()> {
+        let _flusher = self.flusher.lock().unwrap_or_else(PoisonError::into_inner);
         let writer = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
         Ok(writer.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
     }
@@ -60,7 +82,7 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     let flags = flags | OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(path, flags)?;
     connection.busy_timeout(Duration::from_secs(120))?;
-    connection.execute_batch("PRAGMA synchronous = NORMAL")?;
+    connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 0")?;
     Ok(connection)
 }
 

@@ -121,7 +121,8 @@ impl Store for EmbeddedStore {
                 add_box.execute(params![info.id.0, min[0], max[0], min[1], max[1], first_level, last_level, ranks])?;
             }
             Ok(())
-        })
+        })?;
+        self.connections.flush_later()
     }
 
     fn block_counts(&self, build: &BuildId) -> Result<BTreeMap<NodeId, u64>> {

@@ -1,9 +1,9 @@
 //! Packs neighbouring marks, or rows, into compressed blocks.
 
 use rayon::prelude::*;
-use ssv_layout::{Cluster, Geometry, NodeId, Point, Rect, RowId, split_spatially};
+use ssv_layout::{Cluster, Geometry, NodeId, Point, Points, Rect, RowId, split_spatially};
 
-use super::{Effort, KeyEntry, Ranking, RowTable, append_row, compress, key_level, key_place, write_mark};
+use super::{Effort, KeyEntry, Ranking, RowTable, compress, key_level, key_place, write_marks};
 use crate::Result;
 
 /// Before compression. Smaller blocks waste less of a read; larger ones compress better and make a smaller index.
@@ -67,52 +67,61 @@ impl<'a> Packer<'a> {
 
     /// Adds marks, in Z-order, that first appear on one level.
     pub fn add_marks(&mut self, first_level: u8, marks: &[Cluster]) -> Result<()> {
-        let (geometry, table) = (self.geometry, self.table);
+        let table = self.table;
         // Kept apart, marks that last one level are never read for a deeper one.
-        let (brief, lasting): (Vec<_>, Vec<_>) = marks.iter().partition(|mark| mark.formed_on(geometry) == first_level);
-        let write = |out: &mut _, mark: &&Cluster, scratch: &mut _| write_mark(out, mark, table, geometry, scratch);
-        let describe = |run: &[&Cluster]| (run.iter().map(|mark| mark.formed_on(geometry)).max(), None);
+        let (brief, lasting): (Vec<_>, Vec<_>) = marks.iter().partition(|mark| mark.formed_on == first_level);
+        let write = |out: &mut _, marks: &[&Cluster]| write_marks(out, marks, table);
+        let describe = |run: &[&Cluster]| (run.iter().map(|mark| mark.formed_on).max(), None);
         [brief, lasting].iter().try_for_each(|marks| self.add(first_level, marks, |mark| mark.at, write, describe))
     }
 
     /// Adds rows, in Z-order, to the level below the deepest.
-    pub fn add_rows(&mut self, rows: &[RowId], positions: &[Point], ranking: Ranking) -> Result<()> {
+    pub fn add_rows(&mut self, rows: &[RowId], points: &Points, ranking: Ranking) -> Result<()> {
         let (geometry, table) = (self.geometry, self.table);
         let describe = |run: &[RowId]| {
-            let bounds = run.iter().map(|row| ranking.key(table.get(*row)).bounds());
-            (None, bounds.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]))
+            let rank = |row: &&RowId| points.ranks[**row as usize];
+            let bound = |row: Option<&RowId>, end: usize| Some(ranking.key(table.get(*row?)).bounds()[end]);
+            (None, bound(run.iter().min_by_key(rank), 0).zip(bound(run.iter().max_by_key(rank), 1)).map(Into::into))
         };
-        let place = |row: &RowId| geometry.place(positions[*row as usize]);
-        self.add(geometry.levels(), rows, place, |out, row, _| append_row(out, table.get(*row)), describe)
+        let place = |row: &RowId| geometry.place(points.positions[*row as usize]);
+        self.add(geometry.levels(), rows, place, |out, rows| table.append_rows(out, rows), describe)
     }
 
     /// Adds entries, in order, to the index of keys.
     pub fn add_keys(&mut self, entries: &[KeyEntry]) -> Result<()> {
         let (level, place) = (key_level(self.geometry), |entry: &KeyEntry| key_place(entry.hash));
-        self.add(level, entries, place, |out, entry, _| entry.write(out), |_| (None, None))
+        self.add(
+            level,
+            entries,
+            place,
+            |out, entries| entries.iter().for_each(|entry| entry.write(out)),
+            |_| (None, None),
+        )
     }
 
-    fn add<T: Sync>(
+    fn add<T: Copy + Sync>(
         &mut self,
         first_level: u8,
         items: &[T],
         place: impl Fn(&T) -> Point + Sync,
-        write: impl Fn(&mut Vec<u8>, &T, &mut Vec<u8>) + Sync,
+        write: impl Fn(&mut Vec<u8>, &[T]) + Sync,
         describe: impl Fn(&[T]) -> (Option<u8>, Option<[u128; 2]>) + Sync,
     ) -> Result<()> {
-        let encode = |items: &mut dyn Iterator<Item = &T>| {
-            let (mut bytes, mut scratch) = (Vec::with_capacity(BLOCK_BYTES), Vec::new());
-            items.for_each(|item| write(&mut bytes, item, &mut scratch));
+        let encode = |items: &[T]| {
+            let mut bytes = Vec::with_capacity(2 * BLOCK_BYTES);
+            items.chunks(128).for_each(|batch| write(&mut bytes, batch));
             bytes
         };
-        let mut sample = items.iter().step_by((items.len() / 256).max(1));
-        let per_block = (BLOCK_BYTES * sample.len() / encode(&mut sample).len().max(1)).max(1);
+        let sample: Vec<T> = items.iter().step_by((items.len() / 256).max(1)).copied().collect();
+        let middle = &items[items.len() / 2..];
+        let per_block = (BLOCK_BYTES * sample.len() / encode(&sample).len().max(1)).max(1);
+        let effort = Effort::Compact.if_worthwhile(&encode(&middle[..middle.len().min(per_block)]));
         let first_number = self.blocks.len();
         let pack = |(number, run): (usize, &[T])| {
             let id = BlockId::new(self.node, (first_number + number) as u32);
             let bounds = run.iter().map(&place).fold(Rect::at(place(&run[0])), |all, at| all.union(Rect::at(at)));
             let (last_level, ranks) = describe(run);
-            let data = compress(&encode(&mut run.iter()), Effort::Compact)?;
+            let data = compress(&encode(run), effort)?;
             Ok(Block {
                 info: BlockInfo { id, bounds, ranks },
                 first_level,

@@ -11,9 +11,19 @@ use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Effort {
+    /// Frames the bytes, and hardly looks at them.
+    Least = -1000,
     /// For what is read once, soon.
     Quick = -4,
     Compact = 1,
+}
+
+impl Effort {
+    /// This effort if it saves a quarter of a sample. Measured floats, for one, are not worth the time.
+    pub fn if_worthwhile(self, sample: &[u8]) -> Self {
+        let sample = &sample[..sample.len().min(32 << 10)];
+        if compress(sample, self).is_ok_and(|frame| frame.len() * 4 > sample.len() * 3) { Self::Least } else { self }
+    }
 }
 
 thread_local! {
@@ -33,10 +43,17 @@ pub fn compress(bytes: &[u8], effort: Effort) -> Result<Vec<u8>> {
 }
 
 pub fn decompress(frame: &[u8]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    decompress_onto(frame, &mut bytes).map(|()| bytes)
+}
+
+/// Appends to `bytes`.
+pub fn decompress_onto(frame: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
     let damaged = |cause: &dyn std::fmt::Display| Error::Damaged(format!("cannot decompress: {cause}"));
     let size = zstd_safe::get_frame_content_size(frame).ok().flatten().ok_or_else(|| damaged(&"no frame header"))?;
-    let mut bytes = Vec::new();
-    bytes.try_reserve_exact(size as usize).map_err(|error| damaged(&error))?;
-    let written = DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress_to_buffer(frame, &mut bytes));
-    written.map(|_| bytes).map_err(|error| damaged(&error))
+    bytes.try_reserve(size as usize).map_err(|error| damaged(&error))?;
+    let mut end = io::Cursor::new(bytes);
+    end.set_position(end.get_ref().len() as u64);
+    let written = DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress_to_buffer(frame, &mut end));
+    written.map(drop).map_err(|error| damaged(&error))
 }

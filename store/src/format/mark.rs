@@ -1,6 +1,6 @@
 //! One mark: its row, the level on which it was formed, and for several rows the details, which can be skipped.
 
-use ssv_layout::{Cluster, Geometry, Group, Merged, Summary, Tally};
+use ssv_layout::{Cluster, Group, Merged, Summary, Tally, prefetch};
 
 use super::{
     Row, RowTable, append_row,
@@ -9,16 +9,26 @@ use super::{
 };
 use crate::{Error, Result};
 
-pub fn write_mark(out: &mut Vec<u8>, cluster: &Cluster, table: &RowTable, geometry: &Geometry, scratch: &mut Vec<u8>) {
+/// Appends up to a few hundred marks.
+pub fn write_marks(out: &mut Vec<u8>, clusters: &[&Cluster], table: &RowTable) {
+    prefetch(clusters.iter().copied());
+    table.prefetch(clusters.iter().map(|cluster| cluster.row));
+    let others = clusters.iter().filter_map(|cluster| cluster.merged.as_ref()?.summary.top.get(1..));
+    table.prefetch(others.flatten().copied());
+    let mut scratch = Vec::new();
+    clusters.iter().for_each(|cluster| write_mark(out, cluster, table, &mut scratch));
+}
+
+fn write_mark(out: &mut Vec<u8>, cluster: &Cluster, table: &RowTable, scratch: &mut Vec<u8>) {
     append_row(out, table.get(cluster.row));
-    out.push(cluster.formed_on(geometry));
+    out.push(cluster.formed_on);
+    let Some(merged) = &cluster.merged else { return write_varint(out, 0) };
     scratch.clear();
-    if let Some(merged) = &cluster.merged {
-        write_details(scratch, merged, table);
-    }
+    write_details(scratch, merged, table);
     write_sized(out, scratch);
 }
 
+#[inline]
 fn write_details(out: &mut Vec<u8>, merged: &Merged, table: &RowTable) {
     let Summary { groups, tallies, top, outline } = &merged.summary;
     write_varint(out, merged.children.len() as u64);
@@ -98,6 +108,6 @@ impl<'a> StoredMark<'a> {
         let outline =
             (0..reader.varint()?).map(|_| Some([read_number(reader)?, read_number(reader)?])).collect::<Option<_>>()?;
         let summary = Summary { groups, tallies, top: Default::default(), outline };
-        Some(Details { merged: Merged { formed_on: self.formed_on, children, summary }, top })
+        Some(Details { merged: Merged { children, summary }, top })
     }
 }

@@ -15,10 +15,10 @@ mod value;
 mod wire;
 
 pub use block::{Block, BlockId, BlockInfo, Packer};
-pub use compression::{Effort, compress, decompress};
+pub use compression::{Effort, compress, decompress, decompress_onto};
 pub use key::{KeyEntry, MATCHES_PER_KEY, key_hash, key_level, key_place};
 pub use manifest::*;
-pub use mark::{Details, StoredMark, stored_marks, write_mark};
+pub use mark::{Details, StoredMark, stored_marks, write_marks};
 pub use ranking::{Ranking, SortKey};
 pub use row::{OwnedRow, Row, RowTable, append_row, rows};
 pub use value::{Kind, Value};

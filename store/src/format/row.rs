@@ -1,12 +1,13 @@
 //! A row is its values one after another, x first and y second. A run of rows puts each one's length before it.
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, ops::Range};
 
 use serde::{Deserialize, Serialize};
 use ssv_layout::{Point, RowId};
 
 use super::{
     Value,
+    value::read_number,
     wire::{Reader, write_sized},
 };
 
@@ -14,6 +15,7 @@ use super::{
 pub struct Row<'a>(pub &'a [u8]);
 
 impl<'a> Row<'a> {
+    #[inline]
     pub fn values(self) -> impl Iterator<Item = Value<'a>> {
         let mut reader = Reader(self.0);
         std::iter::from_fn(move || Value::read(&mut reader))
@@ -30,7 +32,7 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn position(self) -> Point {
         let mut reader = Reader(self.0);
-        [(); 2].map(|()| Value::read(&mut reader).and_then(|value| value.number()).unwrap_or(f64::NAN))
+        [read_number(&mut reader).unwrap_or(f64::NAN), read_number(&mut reader).unwrap_or(f64::NAN)]
     }
 
     /// The bytes that it takes in a run, its length included.
@@ -97,14 +99,33 @@ impl RowTable {
     /// A copy with the rows in this order.
     pub fn reordered(&self, order: &[RowId]) -> Self {
         let mut table = Self { run: Vec::with_capacity(self.run.len()), starts: Vec::with_capacity(order.len()) };
-        // Short loops of independent loads let the cache misses overlap.
-        let mut batch = Vec::new();
-        for ids in order.chunks(256) {
-            batch.clear();
-            batch.extend(ids.iter().map(|id| self.get(*id)));
-            batch.iter().for_each(|row| _ = table.push(*row));
+        for ids in order.chunks(128) {
+            self.prefetch(ids.iter().copied());
+            for id in ids {
+                table.starts.push(table.run.len());
+                table.run.extend_from_slice(&self.run[self.span(*id)]);
+            }
         }
         table
+    }
+
+    /// Appends up to a few hundred rows to a run.
+    pub(super) fn append_rows(&self, run: &mut Vec<u8>, ids: &[RowId]) {
+        self.prefetch(ids.iter().copied());
+        ids.iter().for_each(|id| run.extend_from_slice(&self.run[self.span(*id)]));
+    }
+
+    /// Does for rows what [`ssv_layout::prefetch`] does for clusters.
+    #[inline]
+    pub(super) fn prefetch(&self, ids: impl Iterator<Item = RowId>) {
+        let spans: Vec<_> = ids.map(|id| self.span(id)).collect();
+        std::hint::black_box(spans.iter().fold(0, |bits, span| bits ^ self.run[span.start] ^ self.run[span.end - 1]));
+    }
+
+    /// Where a row is in the run, with its length.
+    #[inline]
+    fn span(&self, id: RowId) -> Range<usize> {
+        self.starts[id as usize]..self.starts.get(id as usize + 1).copied().unwrap_or(self.run.len())
     }
 
     #[inline]
@@ -119,6 +140,7 @@ impl RowTable {
         Row(Reader(&self.run[self.starts[id as usize]..]).sized().unwrap_or_default())
     }
 
+    #[inline]
     pub fn len(&self) -> RowId {
         self.starts.len() as RowId
     }

@@ -108,7 +108,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, out: &mut Vec<u8>) {
         match *self {
             Self::Null => out.push(NULL),
@@ -137,7 +137,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(reader: &mut Reader<'a>) -> Option<Self> {
         Some(match reader.byte()? {
             NULL => Self::Null,
@@ -157,11 +157,11 @@ impl<'a> Value<'a> {
     /// Passes over a value without checking that its text is UTF-8.
     #[inline]
     pub(super) fn skip(reader: &mut Reader<'a>) -> Option<()> {
-        if reader.0.first() == Some(&TEXT) {
-            reader.byte()?;
-            return reader.sized().map(drop);
+        match *reader.0.first()? {
+            FLOAT_64 => reader.array::<9>().map(drop),
+            TEXT => reader.byte().and_then(|_| reader.sized()).map(drop),
+            _ => Self::read(reader).map(drop),
         }
-        Self::read(reader).map(drop)
     }
 
     /// Writes the value as JSON. A time is epoch milliseconds, with all the digits that it has.
@@ -221,7 +221,7 @@ fn write_integer(out: &mut Vec<u8>, integer: i64) {
 }
 
 /// Any float, in its shortest form.
-#[inline]
+#[inline(always)]
 pub(super) fn write_number(out: &mut Vec<u8>, number: f64) {
     if is_whole(number) {
         write_integer(out, number as i64);
@@ -229,13 +229,18 @@ pub(super) fn write_number(out: &mut Vec<u8>, number: f64) {
         out.push(FLOAT_32);
         out.extend((number as f32).to_le_bytes());
     } else {
-        out.push(FLOAT_64);
-        out.extend(number.to_le_bytes());
+        let mut bytes = [FLOAT_64; 9];
+        bytes[1..].copy_from_slice(&number.to_le_bytes());
+        out.extend_from_slice(&bytes);
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn read_number(reader: &mut Reader) -> Option<f64> {
+    if let Some([FLOAT_64, bytes @ ..]) = reader.0.first_chunk::<9>() {
+        reader.0 = &reader.0[9..];
+        return Some(f64::from_le_bytes(*bytes));
+    }
     match Value::read(reader)? {
         Value::Number(number) => Some(number),
         whole => whole.number(),

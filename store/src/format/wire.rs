@@ -37,9 +37,16 @@ impl<'a> Reader<'a> {
         Some(*bytes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn varint(&mut self) -> Option<u64> {
-        let (mut number, mut shift) = (0, 0);
+        match self.byte()? {
+            byte @ ..0x80 => Some(byte.into()),
+            byte => self.rest_of_varint((byte & 0x7f).into()),
+        }
+    }
+
+    fn rest_of_varint(&mut self, mut number: u64) -> Option<u64> {
+        let mut shift = 7;
         loop {
             let byte = self.byte()?;
             number |= u64::from(byte & 0x7f).checked_shl(shift)?;
@@ -55,7 +62,7 @@ impl<'a> Reader<'a> {
         self.varint().map(|zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sized(&mut self) -> Option<&'a [u8]> {
         let length = usize::try_from(self.varint()?).ok()?;
         self.0.split_off(..length)
