@@ -39,7 +39,9 @@ pub struct Router {
 struct Node {
     endpoint: Endpoint,
     pool: Pool,
+    /// When a query last failed on it, and when one last failed even by way of the coordinator.
     failed_at: Mutex<Option<Instant>>,
+    lost_at: Mutex<Option<Instant>>,
 }
 
 impl Node {
@@ -51,6 +53,7 @@ impl Node {
             endpoint,
             pool: pool.map_err(|error| Error::Settings(error.to_string()))?,
             failed_at: Mutex::default(),
+            lost_at: Mutex::default(),
         })
     }
 
@@ -128,7 +131,13 @@ impl Router {
             }
             *locked(&worker.failed_at) = Some(Instant::now());
         }
-        work(&mut self.coordinator().await?, shard.key).await
+        let result = async { work(&mut self.coordinator().await?, shard.key).await }.await;
+        if let (Err(_), Some(worker)) =
+            (&result, shard.worker.as_ref().and_then(|at| locked(&self.workers).get(at).cloned()))
+        {
+            *locked(&worker.lost_at) = Some(Instant::now());
+        }
+        result
     }
 
     /// Runs `work` once for each shard that owns any of the items, all at the same time.
@@ -149,7 +158,7 @@ impl Router {
         try_join_all(homes.into_iter().map(run)).await
     }
 
-    /// As [`Self::by_shard`], but a seam whose worker has failed is read from its spare.
+    /// As [`Self::by_shard`], but a seam whose worker is lost is read from its spare.
     pub async fn by_copy<'a, I, T>(
         &self,
         build: &BuildId,
@@ -158,11 +167,13 @@ impl Router {
         work: impl AsyncFn(&mut Client, i32, &[&'a I]) -> Result<T>,
     ) -> Result<Vec<T>> {
         let (shards, first_seam) = (self.shards(build).await?, locked(&self.first_seams).get(build).copied());
-        let is_up = |owner: u32| matches!(self.worker(&shards[owner as usize % shards.len()]), Ok(Some(_)));
+        let lost_at = |owner: u32| {
+            let address = shards[owner as usize % shards.len()].worker.as_ref()?;
+            locked(&locked(&self.workers).get(address)?.lost_at).filter(|time| time.elapsed() < DETOUR)
+        };
+        let has_spare = |node: u32| first_seam.is_some_and(|first| node >= first);
         let owner = |item: &I| match node(item) {
-            seam if first_seam.is_some_and(|first| seam >= first) && !is_up(seam) && is_up(spare_of(seam)) => {
-                spare_of(seam)
-            }
+            seam if has_spare(seam) && lost_at(seam) > lost_at(spare_of(seam)) => spare_of(seam),
             node => node,
         };
         let owners = || items.iter().map(owner).collect::<Vec<_>>();
