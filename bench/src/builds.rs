@@ -18,7 +18,7 @@ use crate::{
 const ROWS: u64 = 10 * MILLION;
 
 fn report(name: &str, built: &Built, comparison: String) {
-    let (run, disk) = (&built.run, built.store_megabytes());
+    let (run, disk) = (&built.run, built.store_megabytes);
     println!("| {name} | {:.1} s | {:.0} MB | {disk:.0} MB | {comparison} |", run.seconds, run.peak_megabytes);
 }
 
@@ -50,7 +50,7 @@ pub fn peers(bench: &Bench) {
     report(
         "counts only, twenty levels",
         &deep,
-        format!("{:.2} times the disk", deep.store_megabytes() / plain.store_megabytes()),
+        format!("{:.2} times the disk", deep.store_megabytes / plain.store_megabytes),
     );
 }
 
@@ -71,7 +71,7 @@ fn supercluster(bench: &Bench) -> (f64, f64) {
 pub fn shapes(bench: &Bench) {
     table("Other shapes", &["Rows", "Time", "Peak memory", "Store", "Against plain SYN"]);
     let mut along_x = bench.spec(Shape::Plain, ROWS);
-    let plain = bench.build(&along_x, &[]);
+    let plain = bench.build(&along_x, &[]).without_store();
     report("SYN 10M", &plain, String::new());
     along_x["layout"]["importance"]["field"] = json!("x");
     let hard = [
@@ -111,7 +111,7 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     let spec = bench.spec(Shape::Plain, 100 * MILLION);
     let large = bench.build(&spec, &[]);
     compare(100 * MILLION, &large);
-    serial_shares(&large, &bench.build_on_one_core(&spec));
+    serial_shares(&large, &bench.build_on_one_core(&spec).without_store());
     serving::measure("the embedded store", &large.project, &[]);
     if with_billion {
         // For its disk.

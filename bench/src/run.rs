@@ -30,11 +30,15 @@ pub struct Measured {
 pub struct Built {
     pub project: Project,
     pub run: Measured,
+    /// Of the embedded store.
+    pub store_megabytes: f64,
 }
 
 impl Built {
-    pub fn store_megabytes(&self) -> f64 {
-        self.project.path("plot.ssv").metadata().unwrap().len() as f64 / 1e6
+    /// Frees the store's disk and page cache for the next build.
+    pub fn without_store(self) -> Self {
+        std::fs::remove_file(self.project.path("plot.ssv")).ok();
+        self
     }
 
     /// The name and seconds of each phase, from the build's summary.
@@ -69,7 +73,7 @@ impl Bench {
 
     /// The run in the middle, of three.
     pub fn typical(&self, build: impl Fn() -> Built) -> Built {
-        let mut runs = vec![build(), build(), build()];
+        let mut runs = Vec::from([(); 3].map(|()| build().without_store()));
         runs.sort_by(|a, b| a.run.seconds.total_cmp(&b.run.seconds));
         runs.swap_remove(1)
     }
@@ -78,13 +82,17 @@ impl Bench {
         let project = Project::new(&self.program);
         let mut command = Command::new("env");
         command.args(launcher).arg(&self.program).arg("build").arg(project.write_spec("syn", spec).path("plot.yaml"));
-        Built { run: measure(command.args(options)), project }
+        let run = measure(command.args(options));
+        let store_megabytes = project.path("plot.ssv").metadata().map_or(0.0, |file| file.len() as f64 / 1e6);
+        Built { project, run, store_megabytes }
     }
 }
 
 pub fn measure(command: &mut Command) -> Measured {
     // What an earlier run left for the disk is not this one's cost.
     Command::new("sync").status().unwrap();
+    // A child's peak memory starts from its parent's, so that is reset.
+    std::fs::write("/proc/self/clear_refs", "5").unwrap();
     let (start, mut stdout, mut stderr) = (Instant::now(), String::new(), String::new());
     #[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

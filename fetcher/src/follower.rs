@@ -49,7 +49,11 @@ impl Follower {
         let before = self.served().ok().filter(|served| served.plot.manifest.build == build);
         let plot = match &before {
             Some(served) => served.plot.clone(),
-            None => Arc::new(Plot::new(self.store.manifest(&build)?, self.store.clone(), self.cache.clone())),
+            None => {
+                let plot = Plot::new(self.store.manifest(&build)?, self.store.clone(), self.cache.clone());
+                plot.connect();
+                Arc::new(plot)
+            }
         };
         // A spec that is ahead of the build may name columns and measures that the build does not have.
         let spec = if resource.spec.fingerprint() == plot.manifest.fingerprint {

@@ -74,16 +74,20 @@ impl Job<'_> {
         Staging { store: self.store, build: &self.build }
     }
 
-    /// Runs units on threads of their own. On rayon's, one that waited could pick up another and hold both in memory.
+    /// Gives each unit in hand its own share of the cores. In one pool, a thread that waited could pick up another
+    /// unit and hold both in memory, and a unit's data would wander between the cores' caches.
     pub(crate) fn for_each_unit(&self, units: &[usize], work: impl Fn(usize) -> Result<()> + Sync) -> Result<()> {
-        let next = AtomicUsize::new(0);
+        let (next, at_once) = (AtomicUsize::new(0), self.units_at_once.min(units.len()).max(1));
+        let threads_each = rayon::current_num_threads().div_ceil(at_once);
         let take_units = || {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads_each).build();
+            let pool = pool.map_err(|error| Error::Inconsistent(format!("cannot start threads: {error}")))?;
             let mut mine = std::iter::from_fn(|| units.get(next.fetch_add(1, Ordering::Relaxed)));
-            mine.try_for_each(|unit| work(*unit)).inspect_err(|_| next.store(units.len(), Ordering::Relaxed))
+            let worked = pool.install(|| mine.try_for_each(|unit| work(*unit)));
+            worked.inspect_err(|_| next.store(units.len(), Ordering::Relaxed))
         };
         std::thread::scope(|scope| {
-            let threads: Vec<_> =
-                (0..self.units_at_once.max(1).min(units.len())).map(|_| scope.spawn(take_units)).collect();
+            let threads: Vec<_> = (0..at_once).map(|_| scope.spawn(take_units)).collect();
             let crashed = |_| Err(Error::Inconsistent("a thread crashed".into()));
             let results: Vec<_> = threads.into_iter().map(|thread| thread.join().unwrap_or_else(crashed)).collect();
             results.into_iter().collect()

@@ -1,7 +1,7 @@
 //! The paper's pass over one zone: in order of importance, each cluster joins the nearest mark within a spacing,
 //! or becomes a mark.
 
-use std::cell::RefCell;
+use std::{cell::RefCell, hint::select_unpredictable};
 
 use crate::{Point, Rank, Rect, geometry::pile};
 
@@ -73,7 +73,7 @@ impl Scratch {
 
     fn compare_all(&mut self, joins: &mut Vec<Join>) {
         for entrant in &self.entrants {
-            let candidates = 1..self.marks.len() as u32;
+            let candidates: [u32; FEW] = std::array::from_fn(|mark| mark.min(self.marks.len() - 1) as u32);
             join_or_stand(entrant, candidates, &mut self.marks, joins);
         }
     }
@@ -107,24 +107,25 @@ impl Scratch {
 
 /// Returns whether the entrant became a mark. Of two marks equally near, it joins the more important.
 #[inline(always)]
-fn join_or_stand(
+fn join_or_stand<const N: usize>(
     entrant: &Entrant,
-    candidates: impl IntoIterator<Item = u32>,
+    candidates: [u32; N],
     marks: &mut Vec<(Point, u32)>,
     joins: &mut Vec<Join>,
 ) -> bool {
-    // The bits of floats without a sign order as the floats do, so one integer holds the distance and the tie-break.
-    let key = |distance: u64, mark: u32| u128::from(distance) << 32 | u128::from(mark);
-    let too_far = key(1f64.to_bits(), 0);
-    let nearest = candidates.into_iter().fold(too_far, |nearest, mark| {
+    // The bits of floats without a sign order as the floats do, and integers compare without a branch.
+    let (mut distances, mut least) = ([0; N], u64::MAX);
+    for (distance, mark) in distances.iter_mut().zip(candidates) {
         let at = marks[mark as usize].0;
-        let (dx, dy) = ((at[0] - entrant.at[0]).abs().to_bits(), (at[1] - entrant.at[1]).abs().to_bits());
-        nearest.min(key(dx.max(dy), mark))
-    });
-    if nearest == too_far {
-        marks.push((entrant.at, entrant.index));
-    } else {
-        joins.push(Join { child: entrant.index, parent: marks[nearest as u32 as usize].1 });
+        *distance = (at[0] - entrant.at[0]).abs().to_bits().max((at[1] - entrant.at[1]).abs().to_bits());
+        least = least.min(*distance);
     }
-    nearest == too_far
+    if least >= 1f64.to_bits() {
+        marks.push((entrant.at, entrant.index));
+        return true;
+    }
+    let if_nearest = |(distance, mark): (u64, u32)| select_unpredictable(distance == least, mark, u32::MAX);
+    let nearest = distances.into_iter().zip(candidates).map(if_nearest).fold(u32::MAX, u32::min);
+    joins.push(Join { child: entrant.index, parent: marks[nearest as usize].1 });
+    false
 }

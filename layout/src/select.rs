@@ -35,7 +35,7 @@ struct Outcome {
     joins: Vec<Join>,
     deferred: Vec<u32>,
     /// From the first pass: those that may take part in the others.
-    near_lines: Vec<u32>,
+    near_lines: Vec<(Point, u32)>,
 }
 
 impl Selection<'_> {
@@ -94,7 +94,7 @@ impl Round<'_> {
             for index in cell {
                 let at = clusters[index as usize].at;
                 if !far_inside.holds(at) {
-                    outcome.near_lines.push(index);
+                    outcome.near_lines.push((at, index));
                 }
                 if inside.holds(at) {
                     members.push(index);
@@ -106,12 +106,11 @@ impl Round<'_> {
         cells.into_par_iter().fold(Default::default, settle_cell).map(|(outcome, _)| outcome).collect()
     }
 
-    fn among(&self, indexes: &[u32]) -> Vec<Outcome> {
-        let standing = indexes.iter().filter(|index| !matches!(self.fates[**index as usize], Fate::Joins(_)));
-        let zone =
-            |index: &u32| Some((self.zones.zone(self.selection.clusters[*index as usize].at, self.pass)?, *index));
+    fn among(&self, near_lines: &[(Point, u32)]) -> Vec<Outcome> {
+        let standing = near_lines.iter().filter(|(_, index)| !matches!(self.fates[*index as usize], Fate::Joins(_)));
+        let zone = |(at, index): &(Point, u32)| Some((self.zones.zone(*at, self.pass)?, *index));
         let mut members: Vec<(Zone, u32)> = standing.filter_map(zone).collect();
-        members.par_sort_unstable_by_key(|(zone, _)| *zone);
+        members.sort_unstable_by_key(|([x, y], _)| (*x as u128) << 64 | *y as u128);
         let settle_zone = |mut outcome: Outcome, members: &[(Zone, u32)]| {
             self.settle(members[0].0, members.iter().map(|(_, index)| *index), &mut outcome);
             outcome

@@ -68,8 +68,11 @@ pub struct Summary {
     /// The most important rows, in order.
     pub top: SmallVec<[RowId; 4]>,
     /// In data units: the hull's corners counterclockwise, or the box's least and greatest corner.
-    pub outline: Vec<Point>,
+    pub outline: Outline,
 }
+
+/// Most clusters are of two or three rows.
+pub type Outline = SmallVec<[Point; 3]>;
 
 impl Summary {
     /// The summary of one row, without its rank list. `values` has one for each measure.
@@ -130,21 +133,26 @@ impl Summary {
         for row in &other.top {
             self.offer_top(aggregation.top_k, points, *row);
         }
-        self.outline.extend(&other.outline);
+        self.outline.extend_from_slice(&other.outline);
     }
 
     /// Drops the points of the outline that lie inside it.
     pub(crate) fn tighten_outline(&mut self, aggregation: &Aggregation, axes: &[Axis; 2]) {
         match aggregation.boundary {
             None => {}
-            Some(Boundary::ConvexHull) => self.outline = hull::convex_hull(&mut self.outline, axes),
+            Some(Boundary::ConvexHull) => hull::reduce_to_hull(&mut self.outline, axes),
             Some(Boundary::Bbox) => {
-                self.outline = Rect::around(self.outline.drain(..)).map_or(Vec::new(), |rect| vec![rect.min, rect.max]);
+                self.outline =
+                    Rect::around(self.outline.drain(..)).iter().flat_map(|rect| [rect.min, rect.max]).collect();
             }
         }
     }
 
     fn add_group(&mut self, functions: &[Function], group: Group, tallies: impl Iterator<Item = Tally>) {
+        if self.groups.is_empty() {
+            self.groups.push(group);
+            return self.tallies.extend(tallies.take(functions.len()));
+        }
         let index = self.groups.binary_search_by_key(&group.id, |known| known.id).unwrap_or_else(|index| {
             self.groups.insert(index, Group { id: group.id, count: 0 });
             self.tallies.insert_many(index * functions.len(), functions.iter().map(|_| Tally::default()));
@@ -159,7 +167,8 @@ impl Summary {
     }
 
     fn offer_top(&mut self, top_k: usize, points: &Points, row: RowId) {
-        let place = self.top.partition_point(|better| points.ranks[*better as usize] <= points.ranks[row as usize]);
+        let is_worse = |other: &&RowId| points.ranks[**other as usize] > points.ranks[row as usize];
+        let place = self.top.len() - self.top.iter().rev().take_while(is_worse).count();
         if place < top_k {
             self.top.truncate(top_k - 1);
             self.top.insert(place, row);

@@ -49,17 +49,22 @@ impl Zones {
     }
 
     /// The cell of the grid that holds a point.
+    #[inline]
     pub fn cell(&self, point: Point) -> [i64; 2] {
-        pile(point).map(|coordinate| coordinate >> self.cell_bits)
+        let [x, y] = pile(point);
+        [x >> self.cell_bits, y >> self.cell_bits]
     }
 
     /// The zone in which a point takes part in a pass, if it does.
+    #[inline]
     pub fn zone(&self, point: Point, pass: Pass) -> Option<Zone> {
-        let zone = pile(point).map(|coordinate| self.stretch(coordinate, self.half_width(pass)));
+        let ([x, y], half_width) = (pile(point), self.half_width(pass));
+        let zone = [self.stretch(x, half_width), self.stretch(y, half_width)];
         let lines = 2 - (zone[0] & 1) - (zone[1] & 1);
         (lines == pass as i64).then_some(zone)
     }
 
+    #[inline]
     pub fn region(&self, zone: Zone, pass: Pass) -> Region {
         let half_width = self.half_width(pass);
         let start = |stretch: i64| match (stretch / 2) << self.cell_bits {
@@ -67,6 +72,6 @@ impl Zones {
             line if stretch % 2 == 0 => line - half_width,
             line => line + half_width,
         };
-        Region { start: zone.map(start), end: zone.map(|stretch| start(stretch + 1)) }
+        Region { start: [start(zone[0]), start(zone[1])], end: [start(zone[0] + 1), start(zone[1] + 1)] }
     }
 }

@@ -6,7 +6,7 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 use ssv_fetcher::wire;
 
-use crate::{escaped, support::sales_project, with_file};
+use crate::{escaped, is_within, support::sales_project, with_file};
 
 #[test]
 fn flat_rows_hold_what_the_nested_marks_do() {
@@ -113,19 +113,6 @@ fn export_writes_each_mark_of_a_level_once() {
     let run = project.run(&["export", "plot.yaml", "--output", "marks.parquet", "--level", "5"]);
     assert!(run.code == Some(1) && run.stderr.contains("level: must be from 0 to 4"), "{run:?}");
     assert_eq!(total(), 4000);
-}
-
-/// Whether every member of `reply` is in `typed` too.
-fn is_within(reply: &Value, typed: &Value) -> bool {
-    match (reply, typed) {
-        (Value::Object(members), _) => {
-            members.iter().all(|(key, member)| typed.get(key).is_some_and(|other| is_within(member, other)))
-        }
-        (Value::Array(items), Value::Array(others)) => {
-            items.iter().zip(others).all(|(item, other)| is_within(item, other))
-        }
-        _ => reply == typed || reply.as_f64() == typed.as_f64(),
-    }
 }
 
 #[test]

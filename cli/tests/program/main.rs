@@ -7,6 +7,7 @@ mod api_tiles;
 mod commands;
 mod documents;
 mod file_server;
+mod released;
 mod remote_files;
 mod sql;
 #[path = "../support/mod.rs"]
@@ -44,6 +45,20 @@ fn table(server: &Server, fields: &[&str]) -> Value {
     rows.sort_by(|a, b| a[x].as_f64().partial_cmp(&b[x].as_f64()).unwrap());
     let cell = |row: &Value, field: &str| row.get(field).unwrap_or_else(|| panic!("no {field} in {row}")).clone();
     rows.iter().map(|row| fields.iter().map(|field| cell(row, field)).collect::<Value>()).collect()
+}
+
+/// Whether `whole` says all that `part` does. Its objects may have more members.
+fn is_within(part: &Value, whole: &Value) -> bool {
+    match (part, whole) {
+        (Value::Object(members), _) => {
+            members.iter().all(|(key, member)| whole.get(key).is_some_and(|other| is_within(member, other)))
+        }
+        (Value::Array(items), Value::Array(others)) => {
+            items.len() == others.len() && items.iter().zip(others).all(|(item, other)| is_within(item, other))
+        }
+        (Value::Number(a), Value::Number(b)) if a.is_f64() || b.is_f64() => a.as_f64() == b.as_f64(),
+        _ => part == whole,
+    }
 }
 
 fn escaped(text: &str) -> String {

@@ -71,6 +71,12 @@ impl Plot {
         }
     }
 
+    /// Connects to the store's nodes, so that the first viewports do not wait for that. A node may be down.
+    pub fn connect(&self) {
+        let nodes: Vec<NodeId> = (0..self.manifest.partitions.min(64)).collect();
+        self.store.find_blocks(&self.manifest.build, &nodes, 0, Rect::at([-1.0; 2])).ok();
+    }
+
     pub fn blueprint(&self) -> &Blueprint {
         &self.manifest.blueprint
     }

@@ -1,6 +1,6 @@
 //! One mark: its row, the level on which it was formed, and for several rows the details, which can be skipped.
 
-use ssv_layout::{Cluster, Group, Merged, Summary, Tally, prefetch};
+use ssv_layout::{Cluster, Group, Merged, RowId, Summary, Tally, prefetch};
 
 use super::{
     Row, RowTable, append_row,
@@ -8,6 +8,9 @@ use super::{
     wire::{Reader, write_sized, write_varint},
 };
 use crate::{Error, Result};
+
+/// A corner of the outline that is one of this many best rows is written as that row's place in the list.
+const NAMED_CORNERS: usize = 3;
 
 /// Appends up to a few hundred marks.
 pub fn write_marks(out: &mut Vec<u8>, clusters: &[&Cluster], table: &RowTable) {
@@ -24,12 +27,12 @@ fn write_mark(out: &mut Vec<u8>, cluster: &Cluster, table: &RowTable, scratch: &
     out.push(cluster.formed_on);
     let Some(merged) = &cluster.merged else { return write_varint(out, 0) };
     scratch.clear();
-    write_details(scratch, merged, table);
+    write_details(scratch, cluster.row, merged, table);
     write_sized(out, scratch);
 }
 
 #[inline]
-fn write_details(out: &mut Vec<u8>, merged: &Merged, table: &RowTable) {
+fn write_details(out: &mut Vec<u8>, own: RowId, merged: &Merged, table: &RowTable) {
     let Summary { groups, tallies, top, outline } = &merged.summary;
     write_varint(out, merged.children.len() as u64);
     out.extend(merged.children.as_flattened().iter().map(|step| *step as u8));
@@ -48,7 +51,19 @@ fn write_details(out: &mut Vec<u8>, merged: &Merged, table: &RowTable) {
     write_varint(out, top.len() as u64);
     top.iter().skip(1).for_each(|row| append_row(out, table.get(*row)));
     write_varint(out, outline.len() as u64);
-    outline.as_flattened().iter().for_each(|coordinate| write_number(out, *coordinate));
+    if outline.is_empty() {
+        return;
+    }
+    let mut known = [[f64::NAN; 2]; NAMED_CORNERS];
+    let rows = [&own].into_iter().chain(top.iter().skip(1));
+    known.iter_mut().zip(rows).for_each(|(position, row)| *position = table.get(*row).position());
+    for corner in outline {
+        let place = known.iter().position(|position| position == corner);
+        out.push(place.unwrap_or(NAMED_CORNERS) as u8);
+        if place.is_none() {
+            corner.iter().for_each(|coordinate| write_number(out, *coordinate));
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -102,11 +117,15 @@ impl<'a> StoredMark<'a> {
                 Some(Tally { count: reader.varint()?, value: read_number(reader)?, residue: read_number(reader)? })
             })
             .collect::<Option<_>>()?;
-        let top = (0..reader.varint()?)
+        let top: Vec<Row> = (0..reader.varint()?)
             .map(|place| if place == 0 { Some(self.row) } else { reader.sized().map(Row) })
             .collect::<Option<_>>()?;
-        let outline =
-            (0..reader.varint()?).map(|_| Some([read_number(reader)?, read_number(reader)?])).collect::<Option<_>>()?;
+        let corner = |reader: &mut Reader| match usize::from(reader.byte()?) {
+            0 => Some(self.row.position()),
+            NAMED_CORNERS => Some([read_number(reader)?, read_number(reader)?]),
+            place => Some(top.get(place)?.position()),
+        };
+        let outline = (0..reader.varint()?).map(|_| corner(reader)).collect::<Option<_>>()?;
         let summary = Summary { groups, tallies, top: Default::default(), outline };
         Some(Details { merged: Merged { children, summary }, top })
     }

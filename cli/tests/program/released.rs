@@ -1,0 +1,66 @@
+//! What earlier releases stored still opens, and what later ones store is refused.
+
+use std::{fs, path::PathBuf};
+
+use serde_json::Value;
+use ssv_testbed::{Postgres, Project};
+
+use crate::{is_within, support::project};
+
+/// Each released folder, with a project that has its resource but not its rows.
+fn releases() -> Vec<(PathBuf, Project)> {
+    let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released")).unwrap();
+    let with_project = |folder: PathBuf| {
+        let project = project();
+        project.write("plot.yaml", fs::read(folder.join("plot.yaml")).unwrap());
+        (folder, project)
+    };
+    let releases: Vec<_> =
+        entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).map(with_project).collect();
+    assert!(!releases.is_empty());
+    releases
+}
+
+fn check_replies(folder: &std::path::Path, project: &Project, store: &str) {
+    let server = project.start("fetcher", &["--store", store]);
+    server.wait_for("/readyz", |reply| reply.status == 200);
+    let replies: Value = serde_json::from_slice(&fs::read(folder.join("replies.json")).unwrap()).unwrap();
+    for (path, expected) in replies.as_object().unwrap() {
+        assert!(is_within(expected, &server.json(path)), "{}: {path} has changed", folder.display());
+    }
+}
+
+fn check_refusal(project: &Project, store: &str) {
+    let run = project.build(&["--store", store]);
+    assert!(
+        run.code == Some(1) && run.stderr.contains("has format 99") && run.stderr.contains("upgrade ssv"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn embedded_stores() {
+    /// SQLite keeps `user_version` in the four bytes that end here.
+    const VERSION_BYTE: usize = 63;
+    for (folder, project) in releases() {
+        let mut store = fs::read(folder.join("plot.ssv")).unwrap();
+        check_replies(&folder, project.write("old.ssv", &store), "old.ssv");
+        store[VERSION_BYTE] = 99;
+        check_refusal(project.write("new.ssv", &store), "new.ssv");
+        assert!(fs::read(project.path("new.ssv")).unwrap() == store);
+    }
+}
+
+#[test]
+fn postgres_schemas() {
+    let server = Postgres::start(&[]);
+    for (folder, project) in releases() {
+        let database = server.new_database();
+        assert!(
+            server.psql(&database).arg("--file").arg(folder.join("postgres.sql")).output().unwrap().status.success()
+        );
+        check_replies(&folder, &project, &server.url(&database));
+        server.sql(&database, "UPDATE ssv.builds SET format = 99");
+        check_refusal(&project, &server.url(&database));
+    }
+}
