@@ -14,7 +14,7 @@ struct Log;
 
 impl Progress for Log {
     fn note(&self, note: &str) {
-        tracing::warn!("{note}");
+        tracing::info!("{note}");
     }
 }
 
@@ -61,7 +61,7 @@ impl JobArgs {
         let source = self.source.settings(&self.plot);
         // A pod's memory limit is for one partition. Its threads share that one.
         let units_at_once = match self.phase {
-            BuildPhase::Ingest => plot.spec.build.parallelism.unwrap_or(2).min(4) as usize,
+            BuildPhase::Ingest => 2,
             _ => 1,
         };
         let job = Job {

@@ -30,13 +30,9 @@ impl BuildPhase {
         }
     }
 
-    /// Whether several processes can share this phase of a plot's build.
-    pub fn splits(self, data: &crate::Data) -> bool {
-        match self {
-            Self::Ingest => data.files.is_some(),
-            Self::Partition | Self::Cluster => true,
-            Self::Merge | Self::Index => false,
-        }
+    /// Whether several processes can share this phase.
+    pub fn splits(self) -> bool {
+        matches!(self, Self::Ingest | Self::Partition | Self::Cluster)
     }
 }
 

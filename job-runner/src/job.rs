@@ -12,7 +12,7 @@ pub trait Progress: Sync {
     /// `total` is how far `advance` will get, where that is known.
     fn start(&self, _phase: BuildPhase, _total: Option<u64>) {}
     fn advance(&self, _steps: u64) {}
-    /// A guess about the source that the user should check.
+    /// Something about the source that the user should know, such as a guess.
     fn note(&self, _note: &str) {}
 }
 

@@ -24,6 +24,10 @@ pub enum Staged {
     NodeReport,
     /// The keys that one partition indexes, from one unit of the partition phase.
     Keys,
+    /// For a query that processes share: the snapshot, who reads a strand, and what they have read.
+    Invitation,
+    Claim,
+    Strand,
 }
 
 impl Staged {

@@ -61,7 +61,7 @@ impl Plot {
     }
 
     pub fn pods_for(&self, phase: BuildPhase) -> u32 {
-        if phase.splits(&self.spec.data) { self.spec.build.parallelism.unwrap_or(DEFAULT_PARALLELISM) } else { 1 }
+        if phase.splits() { self.spec.build.parallelism.unwrap_or(DEFAULT_PARALLELISM) } else { 1 }
     }
 
     /// The resource as the plot's pods read it, without the sections that only the operator reads.

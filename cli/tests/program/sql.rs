@@ -1,5 +1,7 @@
 //! A query as the source.
 
+use std::process::Stdio;
+
 use serde_json::{Value, json};
 use ssv_testbed::{PgBouncer, Postgres, Project, Run};
 
@@ -98,6 +100,35 @@ fn a_table_is_read_in_parallel_under_one_snapshot() {
     check_points(&server.url("postgres"));
     let log = server.sql("postgres", "SELECT pg_read_file('../log')");
     assert_eq!((log.matches("COPY (WITH").count(), log.matches("SET TRANSACTION SNAPSHOT").count()), (3, 2));
+}
+
+#[test]
+fn processes_share_a_table_under_one_snapshot_even_if_one_dies() {
+    let server = Postgres::start(&[]);
+    let url = server.url("postgres");
+    server.sql("postgres", POINTS);
+    // Every range is read up to its first row and then waits, until the sequence is advanced.
+    server.sql(
+        "postgres",
+        "CREATE SEQUENCE gate; CREATE FUNCTION held(a int) RETURNS int LANGUAGE plpgsql AS
+         'BEGIN WHILE pg_sequence_last_value(''gate'') IS NULL LOOP PERFORM pg_sleep(0.05); END LOOP; RETURN a; END'",
+    );
+    let project = with_query("SELECT held(a) AS a, b FROM points", &[]);
+    let job = |phase: &'static str| ["job", phase, "plot.yaml", "--build", "shared", "--source", &url];
+    let pod = |index: &str| {
+        let mut command = project.command(&[&job("ingest")[..], &["--count", "3", "--index", index]].concat());
+        command.stderr(Stdio::piped()).spawn().unwrap()
+    };
+    let [leader, helper, mut doomed] = ["0", "1", "2"].map(pod);
+    let waiting = "SELECT count(*) FROM pg_stat_activity WHERE query LIKE 'COPY%' AND state = 'active'";
+    assert!((0..1000).any(|_| server.sql("postgres", waiting) == "6"), "three processes read two ranges each");
+    doomed.kill().and_then(|()| doomed.wait()).unwrap();
+    server.sql("postgres", "DELETE FROM points; SELECT nextval('gate')");
+
+    let [leader, helper] = [leader, helper].map(|pod| pod.wait_with_output().unwrap());
+    assert!(leader.status.success() && String::from_utf8_lossy(&helper.stderr).contains("for another process"));
+    ["partition", "cluster", "merge", "index"].into_iter().for_each(|phase| drop(project.run(&job(phase)).succeeded()));
+    assert_eq!(project.serve(&["--source", &url]).json("/v1/selection")["measures"]["sum(a)"], 5_000_050_000u64);
 }
 
 #[test]

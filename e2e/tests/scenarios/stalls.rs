@@ -1,7 +1,9 @@
 //! A plot that cannot go on says why, and which field to change.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Result, ensure};
-use serde_json::json;
+use serde_json::{Value, json};
 use ssv_e2e::{Namespace, SMALL_QUERY, SMALL_ROWS, small_spec, text};
 
 use crate::Skipped;
@@ -17,7 +19,10 @@ pub fn bad_input_fails_once_and_names_its_cause(namespace: &Namespace) -> Result
         plot.wait("the Job to fail", |status| status["pendingBuild"]["failure"].is_object())?;
         let mut pods = plot.pods("job")?;
         pods.retain(|pod| pod["metadata"]["labels"]["scatterplot.dev/build"] == status["pendingBuild"]["id"]);
-        ensure!(pods.len() == 1, "bad input was tried {} times", pods.len());
+        let index =
+            |pod: &Value| pod["metadata"]["annotations"]["batch.kubernetes.io/job-completion-index"].to_string();
+        ensure!(pods.iter().map(index).collect::<BTreeSet<_>>().len() == pods.len(), "bad input was tried again");
+        ensure!(!pods.is_empty(), "the Job's pods are gone, and their logs with them");
         Ok(())
     };
     check(&["spec.layout.xAxis.field", "aa"])?;

@@ -1,14 +1,17 @@
 //! Reads the source, keeps the columns that are needed, and surveys the rows.
 
+use std::sync::{Mutex, PoisonError};
+
 use serde::{Deserialize, Serialize};
 use ssv_crds::BuildPhase;
 use ssv_store::format::{Row, append_row};
 
+use super::shared_query;
 use crate::{
     Error, Job, Result, Share,
     columns::Column,
     plan::Chunk,
-    source::{self, RowSink, Source},
+    source::{self, Invitation, RowSink, Source},
     staging::Staged,
     survey::{Survey, Surveyor},
 };
@@ -18,48 +21,79 @@ const CHUNK_BYTES: usize = 4 << 20;
 /// A reply may hold thousands of rows.
 const MAX_ROW_BYTES: usize = 1 << 20;
 
+/// A query that processes share is cut finer, so that one which starts late still finds work.
+const STRANDS_PER_SHARED_THREAD: usize = 4;
+
+/// Some of the rows: where they are staged, and what is known of them.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Part {
+    pub chunks: Vec<Chunk>,
+    pub survey: Survey,
+}
+
+impl Part {
+    pub fn add(&mut self, other: Self) -> Result<()> {
+        self.chunks.extend(other.chunks);
+        self.survey.add(other.survey)
+    }
+}
+
 /// The receipt of one unit.
 #[derive(Serialize, Deserialize)]
 pub struct Ingested {
     pub units: usize,
     pub source_stamp: String,
-    pub chunks: Vec<Chunk>,
-    pub survey: Survey,
+    pub rows: Part,
 }
 
 pub fn ingest(job: &Job, share: Share) -> Result<()> {
     // Taken first: a file that changes while it is read must not pass for unchanged.
     let source_stamp = source::stamp(job.spec(), job.source)?;
-    let source = source::open(job.spec(), job.source, job.units_at_once)?;
+    let is_shared_query = share.count > 1 && job.spec().data.query.is_some();
+    let strands = match (is_shared_query, share.index) {
+        (false, _) => job.units_at_once,
+        (true, 0) => job.units_at_once * share.count * STRANDS_PER_SHARED_THREAD,
+        (true, _) => 1,
+    };
+    let source = &*source::open(job.spec(), job.source, strands)?;
     source.notes().iter().for_each(|note| job.progress.note(note));
     job.store.begin(&job.plot.store_key(), &job.build)?;
     job.progress.start(BuildPhase::Ingest, source.expected_rows());
+    if is_shared_query && share.index > 0 {
+        return shared_query::help(job, source);
+    }
     job.for_each_unit(&share.of(source.units()), |unit| {
         job.staging().once(Staged::Survey.of(unit), || {
-            let (chunks, survey) = read_unit(job, source.as_ref(), unit)?;
-            Ok((Ingested { units: source.units(), source_stamp: source_stamp.clone(), chunks, survey }, Vec::new()))
+            let rows = match source.invitation() {
+                Some(invitation) if is_shared_query => shared_query::lead(job, source, &invitation)?,
+                _ => read_alone(job, source, unit, is_shared_query)?,
+            };
+            Ok((Ingested { units: source.units(), source_stamp: source_stamp.clone(), rows }, Vec::new()))
         })
     })
 }
 
-fn read_unit(job: &Job, source: &dyn Source, unit: usize) -> Result<(Vec<Chunk>, Survey)> {
-    let read_strand = |strand: usize| {
-        let mut intake = Intake::new(job, source.columns(), unit + strand)?;
-        source.read(unit, strand, &mut intake)?;
-        intake.finish()
-    };
-    let strands = std::sync::Mutex::new((Vec::new(), Survey::default()));
+fn read_alone(job: &Job, source: &dyn Source, unit: usize, has_helpers: bool) -> Result<Part> {
+    if has_helpers {
+        // An invitation to nothing lets them end.
+        job.staging().put(Staged::Invitation.of(0), &Invitation::default())?;
+    }
+    let all = Mutex::new(Part::default());
     job.for_each_unit(&Share::ALL.of(source.strands()), |strand| {
-        let (chunks, survey) = read_strand(strand)?;
-        let mut all = strands.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        all.0.extend(chunks);
-        all.1.add(survey)
+        let part = read_strand(job, source, unit, strand)?;
+        all.lock().unwrap_or_else(PoisonError::into_inner).add(part)
     })?;
-    Ok(strands.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
+    Ok(all.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
+
+pub(super) fn read_strand(job: &Job, source: &dyn Source, unit: usize, strand: usize) -> Result<Part> {
+    let mut intake = Intake::new(job, source.columns(), unit + strand)?;
+    source.read(unit, strand, &mut intake)?;
+    intake.finish()
 }
 
 /// Stages the rows that have a place, in chunks.
-struct Intake<'a> {
+pub(super) struct Intake<'a> {
     job: &'a Job<'a>,
     columns: &'a [Column],
     surveyor: Surveyor<'a>,
@@ -72,7 +106,7 @@ struct Intake<'a> {
 }
 
 impl<'a> Intake<'a> {
-    fn new(job: &'a Job, columns: &'a [Column], first_owner: usize) -> Result<Self> {
+    pub fn new(job: &'a Job, columns: &'a [Column], first_owner: usize) -> Result<Self> {
         let surveyor = Surveyor::new(job.spec(), columns)?;
         Ok(Self {
             job,
@@ -105,9 +139,9 @@ impl<'a> Intake<'a> {
         Error::input(&column.path, message)
     }
 
-    fn finish(mut self) -> Result<(Vec<Chunk>, Survey)> {
+    pub fn finish(mut self) -> Result<Part> {
         self.flush()?;
-        Ok((self.chunks, self.surveyor.finish()))
+        Ok(Part { chunks: self.chunks, survey: self.surveyor.finish() })
     }
 }
 

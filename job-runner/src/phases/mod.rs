@@ -1,10 +1,11 @@
-//! The five phases, in the order in which they run.
+//! The five phases, in the order in which they run. `shared_query` is a part of ingest.
 
 mod cluster;
 mod index;
 mod ingest;
 mod merge;
 mod partition;
+mod shared_query;
 
 pub use cluster::cluster;
 pub use index::index;

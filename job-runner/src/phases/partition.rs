@@ -29,10 +29,9 @@ fn make_plan(job: &Job) -> Result<Plan> {
         if (some.units, &some.source_stamp) != (all.units, &all.source_stamp) {
             return Err(Error::input("spec.data.files", "the files changed while they were read; build again"));
         }
-        all.chunks.extend(some.chunks);
-        all.survey.add(some.survey)?;
+        all.rows.add(some.rows)?;
     }
-    Plan::new(job.spec(), all.survey, all.chunks, all.source_stamp)
+    Plan::new(job.spec(), all.rows.survey, all.rows.chunks, all.source_stamp)
 }
 
 /// Returns the chunks that were emptied.

@@ -8,11 +8,12 @@ mod sql;
 use std::path::PathBuf;
 
 pub use preview::{ColumnSketch, preview};
+use serde::{Deserialize, Serialize};
 use ssv_crds::PlotSpec;
 use ssv_store::format::Row;
 
 use crate::{
-    Result,
+    Error, Result,
     columns::{Column, Wanted},
 };
 
@@ -23,6 +24,13 @@ pub struct SourceSettings {
     pub folder: PathBuf,
     /// The database that `data.query` runs on.
     pub url: Option<String>,
+}
+
+/// What another process needs to read the strands of a query.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Invitation {
+    snapshot: String,
+    pub selects: Vec<String>,
 }
 
 pub trait RowSink {
@@ -49,11 +57,22 @@ pub trait Source: Sync {
     }
 
     fn read(&self, unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()>;
+
+    /// None where only this process can read its strands.
+    fn invitation(&self) -> Option<Invitation> {
+        None
+    }
+
+    /// Reads a strand of another process.
+    fn read_for(&self, _invitation: &Invitation, _strand: usize, _sink: &mut dyn RowSink) -> Result<()> {
+        Err(Error::Inconsistent("only a query can be shared".into()))
+    }
 }
 
-pub fn open(spec: &PlotSpec, settings: &SourceSettings, threads: usize) -> Result<Box<dyn Source>> {
+/// A query is cut into `strands` if it can be.
+pub fn open(spec: &PlotSpec, settings: &SourceSettings, strands: usize) -> Result<Box<dyn Source>> {
     Ok(match &spec.data.query {
-        Some(query) => Box::new(sql::Query::open(spec, query, settings, threads)?),
+        Some(query) => Box::new(sql::Query::open(spec, query, settings, strands)?),
         None => Box::new(files::Files::open(&spec.data, Wanted::Named(spec), settings)?),
     })
 }

@@ -14,7 +14,7 @@ use ssv_store::postgres::{self, block_on, describe};
 use tokio_postgres::{Client, error::ErrorPosition};
 use types::Wire;
 
-use super::{RowSink, Source, SourceSettings, cells::Coercion};
+use super::{Invitation, RowSink, Source, SourceSettings, cells::Coercion};
 use crate::{
     Error, Result,
     columns::{self, Column},
@@ -46,7 +46,7 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn open(spec: &PlotSpec, query: &str, settings: &SourceSettings, threads: usize) -> Result<Self> {
+    pub fn open(spec: &PlotSpec, query: &str, settings: &SourceSettings, strands: usize) -> Result<Self> {
         let url = url(settings)?;
         let client = begin(url)?;
         let statement = wait(query, client.prepare(query))?;
@@ -63,12 +63,16 @@ impl Query {
         let wrap =
             |body: &str| format!("SELECT {} FROM (\n{body}\n) q ({})", expressions.join(", "), aliases.join(", "));
         let select = wrap_statement(&client, query, wrap)?;
-        let (selects, snapshot) = match wait("", split::by_pages(&client, &select, threads))? {
+        let (selects, snapshot) = match wait("", split::by_pages(&client, &select, strands))? {
             Some((selects, snapshot)) => (selects, Some(snapshot)),
             None => (vec![select], None),
         };
         let parse = spec.data.parse.clone().unwrap_or_default();
         Ok(Self { url: url.into(), columns, parse, wires, selects, leader: Mutex::new(client), snapshot })
+    }
+
+    fn copy(&self, client: &Client, select: &str, sink: &mut dyn RowSink) -> Result<()> {
+        Coercion::around(&self.columns, &self.parse, sink, |sink| copy::read(client, select, &self.wires, sink))
     }
 }
 
@@ -90,15 +94,20 @@ impl Source for Query {
     }
 
     fn read(&self, _unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()> {
-        let mut read = |client: &Client| {
-            Coercion::around(&self.columns, &self.parse, sink, |sink| {
-                copy::read(client, &self.selects[strand], &self.wires, sink)
-            })
-        };
         match self.snapshot.as_deref().filter(|_| strand > 0).and_then(|snapshot| join(&self.url, snapshot)) {
-            Some(client) => read(&client),
-            None => read(&self.leader.lock().unwrap_or_else(PoisonError::into_inner)),
+            Some(client) => self.copy(&client, &self.selects[strand], sink),
+            None => self.copy(&self.leader.lock().unwrap_or_else(PoisonError::into_inner), &self.selects[strand], sink),
         }
+    }
+
+    fn invitation(&self) -> Option<Invitation> {
+        self.snapshot.clone().map(|snapshot| Invitation { snapshot, selects: self.selects.clone() })
+    }
+
+    fn read_for(&self, invitation: &Invitation, strand: usize, sink: &mut dyn RowSink) -> Result<()> {
+        let client =
+            join(&self.url, &invitation.snapshot).ok_or_else(|| Error::Source("the snapshot is gone".into()))?;
+        self.copy(&client, &invitation.selects[strand], sink)
     }
 }
 
