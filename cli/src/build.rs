@@ -4,6 +4,7 @@ use ssv_job_runner::{Outcome, Reuse};
 use ssv_store::Store;
 
 use crate::{
+    output,
     progress::Terminal,
     spec_file::{PlotArgs, SourceArgs},
 };
@@ -22,7 +23,7 @@ pub struct BuildArgs {
 impl BuildArgs {
     pub fn run(self) -> anyhow::Result<()> {
         let plot = self.plot.load()?;
-        println!("{}", self.build(&plot, &*self.plot.open_store()?)?);
+        output::say(self.build(&plot, &*self.plot.open_store()?)?);
         Ok(())
     }
 

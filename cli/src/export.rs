@@ -7,7 +7,7 @@ use anyhow::Context;
 use indicatif::HumanCount;
 use ssv_fetcher::{Export, FlatFormat, Follower};
 
-use crate::build::BuildArgs;
+use crate::{build::BuildArgs, output};
 
 #[derive(clap::Args)]
 pub struct ExportArgs {
@@ -38,7 +38,7 @@ impl ExportArgs {
         let Self { build, level, output, format, fields, filter, by_group } = self;
         let plot = build.plot.load()?;
         let store = build.plot.open_store()?;
-        eprintln!("{}", build.build(&plot, &*store)?);
+        output::tell(build.build(&plot, &*store)?);
         let follower = Follower::new(store, plot, 0);
         follower.refresh()?;
         let format = format.or_else(|| by_extension(output.as_deref()?)).unwrap_or(FlatFormat::Csv);
@@ -49,7 +49,7 @@ impl ExportArgs {
                 to_file(&export, &follower, path).with_context(|| format!("{} is not written", path.display()))?
             }
         };
-        eprintln!("Wrote {} records of level {level}", HumanCount(records as u64));
+        output::tell(format!("Wrote {} records of level {level}", HumanCount(records as u64)));
         Ok(())
     }
 }

@@ -7,7 +7,10 @@ use std::{
 use anyhow::Context;
 use ssv_job_runner::SourceSettings;
 
-use crate::draft::{self, AxisArgs};
+use crate::{
+    draft::{self, AxisArgs},
+    output,
+};
 
 #[derive(clap::Args)]
 pub struct InitArgs {
@@ -36,7 +39,7 @@ impl InitArgs {
         }
         let written = File::create_new(&output).and_then(|mut file| file.write_all(spec.as_bytes()));
         written.with_context(|| format!("cannot write {}; choose another file with --output", output.display()))?;
-        println!("Wrote {0}. Next: ssv serve {0}", output.display());
+        output::say(format!("Wrote {0}. Next: ssv serve {0}", output.display()));
         Ok(())
     }
 }

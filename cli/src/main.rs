@@ -11,6 +11,7 @@ mod init;
 mod job;
 mod logging;
 mod operator;
+mod output;
 mod progress;
 mod serve;
 mod server;
@@ -76,7 +77,7 @@ fn main() -> ExitCode {
         Command::Fetcher(arguments) => arguments.run(),
     };
     let Err(error) = result else { return ExitCode::SUCCESS };
-    format!("{error:#}").lines().for_each(|line| eprintln!("error: {line}"));
+    format!("{error:#}").lines().for_each(|line| output::tell(format!("error: {line}")));
     let is_bad_input = error.is::<Problems>() || matches!(error.downcast_ref(), Some(ssv_job_runner::Error::Input(_)));
     if is_bad_input { BAD_INPUT_EXIT_CODE.into() } else { ExitCode::FAILURE }
 }

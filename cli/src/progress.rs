@@ -6,6 +6,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use ssv_crds::BuildPhase;
 use ssv_job_runner::Progress;
 
+use crate::output;
+
 pub struct Terminal {
     bar: ProgressBar,
     waiting: Once,
@@ -19,13 +21,13 @@ impl Default for Terminal {
 
 impl Progress for Terminal {
     fn waiting(&self) {
-        self.waiting.call_once(|| eprintln!("Waiting for another build in this store to end"));
+        self.waiting.call_once(|| output::tell("Waiting for another build in this store to end"));
     }
 
     fn start(&self, phase: BuildPhase, total: Option<u64>) {
         let label = format!("[{}/{}] {phase}", phase as usize + 1, BuildPhase::ALL.len());
         if self.bar.is_hidden() {
-            return eprintln!("{label}");
+            return output::tell(label);
         }
         let template = match (total, phase) {
             (Some(_), _) => "{prefix:16} {bar:40} {percent:>3}% {elapsed}",
@@ -40,7 +42,7 @@ impl Progress for Terminal {
     }
 
     fn note(&self, note: &str) {
-        self.bar.suspend(|| eprintln!("note: {note}"));
+        self.bar.suspend(|| output::tell(format!("note: {note}")));
     }
 
     fn advance(&self, steps: u64) {

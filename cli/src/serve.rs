@@ -1,4 +1,4 @@
-use crate::{build::BuildArgs, server::ServerArgs, watch};
+use crate::{build::BuildArgs, output, server::ServerArgs, watch};
 
 #[derive(clap::Args)]
 pub struct ServeArgs {
@@ -14,7 +14,7 @@ impl ServeArgs {
         let plot = build.plot.load()?;
         // Before the build, so that a taken port is not found out an hour later.
         let (server, store) = (server.listen()?, build.plot.open_store()?);
-        eprintln!("{}", build.build(&plot, &*store)?);
+        output::tell(build.build(&plot, &*store)?);
         let follower = server.follower(store.clone(), plot.clone());
         follower.refresh()?;
         if build.plot.data().is_none() {
@@ -23,7 +23,7 @@ impl ServeArgs {
             watch::start(build.plot.spec.clone(), plot.clone(), move |edited| {
                 let wanted = (edited.store_key(), edited.spec.fingerprint());
                 if wanted != built {
-                    eprintln!("{}", build.build(edited, &*store)?);
+                    output::tell(build.build(edited, &*store)?);
                     built = wanted;
                 }
                 follower.set_resource(edited.clone());

@@ -9,6 +9,8 @@ use ssv_store::Store;
 use tokio::signal::unix::{SignalKind, signal};
 use url::Url;
 
+use crate::output;
+
 #[derive(clap::Args)]
 pub struct ServerArgs {
     /// The address to serve on
@@ -69,7 +71,7 @@ impl Server {
         crate::block_on(async {
             let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
             self.listener.set_nonblocking(true)?;
-            println!("Serving {} at http://{}", plot.store_key(), self.listener.local_addr()?);
+            output::say(format!("Serving {} at http://{}", plot.store_key(), self.listener.local_addr()?));
             let stop = async {
                 tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
             };

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::spec_file;
+use crate::{output, spec_file};
 
 #[derive(clap::Args)]
 pub struct ValidateArgs {
@@ -11,7 +11,7 @@ pub struct ValidateArgs {
 impl ValidateArgs {
     pub fn run(self) -> anyhow::Result<()> {
         ssv_crds::load(&spec_file::read(&self.spec)?)?;
-        println!("{} is valid", self.spec.display());
+        output::say(format!("{} is valid", self.spec.display()));
         Ok(())
     }
 }

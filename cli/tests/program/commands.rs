@@ -105,6 +105,21 @@ fn serve_follows_edits_and_builds_only_when_the_marks_change() {
 }
 
 #[test]
+fn a_build_outlasts_the_reader_of_its_output() {
+    let (project, (reader, writer)) = (sales_project("plot", 50), std::io::pipe().unwrap());
+    drop(reader);
+    assert!(
+        project
+            .command(&["build", "plot.yaml"])
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer)
+            .status()
+            .unwrap()
+            .success()
+    );
+}
+
+#[test]
 fn completions_know_the_flags() {
     assert!(project().run(&["completions", "bash"]).succeeded().contains("--allow-origin"));
 }

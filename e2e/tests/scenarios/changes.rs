@@ -127,6 +127,7 @@ pub fn files_come_from_a_volume(namespace: &Namespace) -> Result<()> {
         spec:
           data: {files: ['*.csv'], volume: {configMapName: points}}
           layout: {xAxis: {field: x}, yAxis: {field: y}}
+          config: {levels: 2}
           build: {envFromSecrets: [quiet]}";
     namespace.kubectl_with(&["apply", "--filename=-"], yaml)?;
     let plot = namespace.plot("files");

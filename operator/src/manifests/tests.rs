@@ -60,6 +60,14 @@ fn each_kind_of_pod_takes_its_own_section_and_all_take_the_shared_one() {
 }
 
 #[test]
+fn no_pod_has_an_api_token_or_a_writable_root() {
+    for template in templates(&Manifests { plot: &plot(json!({})), settings: &settings() }) {
+        assert_eq!(template["spec"]["automountServiceAccountToken"], false);
+        assert_eq!(template["spec"]["containers"][0]["securityContext"]["readOnlyRootFilesystem"], true);
+    }
+}
+
+#[test]
 fn build_and_fetcher_pods_get_only_their_own_passwords() {
     let [_, _, job, fetcher] = templates(&Manifests { plot: &plot(json!({})), settings: &settings() });
     let keys = ["postgres.password", "tls.key", "ssv_builder.password", "ssv_query.password", "ssv_fetcher.password"];
