@@ -35,7 +35,8 @@ pub fn it_is_killed_in_each_phase(namespace: &Namespace) -> Result<()> {
     kill()?;
     ensure!(plot.wait_until_ready()? == text(&build), "the build was started again");
     let pods = plot.pods("job")?.len();
-    ensure!(pods == 7, "the five phases took {pods} pods");
+    // Three phases split over two pods, and two do not.
+    ensure!(pods == 8, "the five phases took {pods} pods");
     ensure_marks(&plot, &marks)
 }
 

@@ -121,7 +121,8 @@ impl Manifests<'_> {
             "volumes": volumes,
             "automountServiceAccountToken": false,
             "enableServiceLinks": false,
-            "serviceAccountName": spec.pods.service_account_name,
+            // Always named: left out, it would be filled again from its alias `serviceAccount`, which nobody owns.
+            "serviceAccountName": spec.pods.service_account_name.as_deref().unwrap_or("default"),
             "imagePullSecrets": spec.pods.image_pull_secrets,
             "nodeSelector": (!scheduling.node_selector.is_empty()).then_some(&scheduling.node_selector),
             "tolerations": (!scheduling.tolerations.is_empty()).then_some(&scheduling.tolerations),
