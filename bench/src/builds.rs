@@ -95,7 +95,7 @@ pub fn shapes(bench: &Bench) {
 }
 
 /// Returns rows and seconds.
-pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
+pub fn scale(bench: &Bench) -> Vec<(u64, f64)> {
     table("Scale", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
     let (mut times, base) = (Vec::new(), bench.typical(|| bench.build(&bench.spec(Shape::Plain, ROWS), &[])));
     let mut compare = |rows: u64, built: &Built| {
@@ -113,15 +113,17 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     compare(100 * MILLION, &large);
     serial_shares(&large, &bench.build_on_one_core(&spec).without_store());
     serving::measure("the embedded store", &large.project, &[]);
-    if with_billion {
-        // For its disk.
-        drop(large);
-        let largest = bench.build(&bench.spec(Shape::Plain, 1000 * MILLION), &[]);
-        table("A billion rows", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
-        compare(1000 * MILLION, &largest);
-        println!("\nSeconds by phase: {:?}", largest.phases());
-    }
     times
+}
+
+pub fn billion(bench: &Bench) {
+    let spec = bench.spec(Shape::Plain, 1000 * MILLION);
+    table("A billion rows", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
+    let base = bench.typical(|| bench.build(&bench.spec(Shape::Plain, ROWS), &[]));
+    report("10M", &base, String::new());
+    let built = bench.build(&spec, &[]);
+    report("1000M", &built, format!("{:.1} times the time", built.run.seconds / base.run.seconds));
+    println!("\nSeconds by phase: {:?}", built.phases());
 }
 
 /// By Amdahl's law, from the times on one core and on all.

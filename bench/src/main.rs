@@ -26,7 +26,7 @@ enum Part {
     Scale,
     /// The largest on Citus
     Citus,
-    /// Add a billion rows to the scale part; needs 60 GB of disk
+    /// A billion rows; needs 60 GB of disk
     Billion,
 }
 
@@ -50,7 +50,7 @@ struct Arguments {
 
 fn main() {
     let Arguments { program, cache, chart, shrink, mut parts } = Arguments::parse();
-    if parts.iter().all(|part| *part == Part::Billion) {
+    if parts.is_empty() {
         parts.extend([Part::Peers, Part::Shapes, Part::Postgres, Part::Scale, Part::Citus]);
     }
     let bench = run::Bench { program, cache, shrink };
@@ -68,7 +68,10 @@ fn main() {
         databases::citus(&bench);
     }
     if wants(Part::Scale) {
-        chart::draw(&chart, &builds::scale(&bench, wants(Part::Billion)));
+        chart::draw(&chart, &builds::scale(&bench));
+    }
+    if wants(Part::Billion) {
+        builds::billion(&bench);
     }
 }
 
