@@ -95,9 +95,11 @@ pub fn shapes(bench: &Bench) {
 }
 
 /// Returns rows and seconds.
-pub fn scale(bench: &Bench) -> Vec<(u64, f64)> {
+pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     table("Scale", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
     let (mut times, base) = (Vec::new(), bench.typical(|| bench.build(&bench.spec(Shape::Plain, ROWS), &[])));
+    // First, while the disk is emptiest.
+    let billion = with_billion.then(|| bench.build(&bench.spec(Shape::Plain, 1000 * MILLION), &[]).without_store());
     let mut compare = |rows: u64, built: &Built| {
         report(
             &format!("{}M", rows / MILLION),
@@ -111,19 +113,14 @@ pub fn scale(bench: &Bench) -> Vec<(u64, f64)> {
     let spec = bench.spec(Shape::Plain, 100 * MILLION);
     let large = bench.build(&spec, &[]);
     compare(100 * MILLION, &large);
+    if let Some(built) = &billion {
+        compare(1000 * MILLION, built);
+        let phases = built.phases().into_iter().map(|(name, seconds)| format!("{name} {seconds:.0} s"));
+        println!("\nThe billion by phase: {}", Vec::from_iter(phases).join(", "));
+    }
     serial_shares(&large, &bench.build_on_one_core(&spec).without_store());
     serving::measure("the embedded store", &large.project, &[]);
     times
-}
-
-pub fn billion(bench: &Bench) {
-    let spec = bench.spec(Shape::Plain, 1000 * MILLION);
-    table("A billion rows", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
-    let base = bench.typical(|| bench.build(&bench.spec(Shape::Plain, ROWS), &[]));
-    report("10M", &base, String::new());
-    let built = bench.build(&spec, &[]);
-    report("1000M", &built, format!("{:.1} times the time", built.run.seconds / base.run.seconds));
-    println!("\nSeconds by phase: {:?}", built.phases());
 }
 
 /// By Amdahl's law, from the times on one core and on all.

@@ -26,7 +26,7 @@ enum Part {
     Scale,
     /// The largest on Citus
     Citus,
-    /// A billion rows; needs 60 GB of disk
+    /// Scale, with a billion rows; needs 70 GB of disk
     Billion,
 }
 
@@ -67,11 +67,8 @@ fn main() {
     if wants(Part::Citus) {
         databases::citus(&bench);
     }
-    if wants(Part::Scale) {
-        chart::draw(&chart, &builds::scale(&bench));
-    }
-    if wants(Part::Billion) {
-        builds::billion(&bench);
+    if wants(Part::Scale) || wants(Part::Billion) {
+        chart::draw(&chart, &builds::scale(&bench, wants(Part::Billion)));
     }
 }
 

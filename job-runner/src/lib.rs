@@ -4,7 +4,7 @@
 //! - `source` reads SQL and files, and `columns` matches the spec's fields to what they have.
 //! - `phases` has a file for each phase. `survey` is what ingest learns, and `plan` and `extent` what follows.
 //! - `node` lays out one node of the KD-tree; `backlog` is what it hands to its parent; `staging` holds all that.
-//! - `keys` builds the index that rows are found by.
+//! - `shuffle` carries rows to their partitions, and `keys` builds the index that rows are found by.
 
 mod backlog;
 mod columns;
@@ -16,6 +16,7 @@ mod local;
 mod node;
 mod phases;
 mod plan;
+mod shuffle;
 mod source;
 mod staging;
 mod survey;

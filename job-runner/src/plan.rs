@@ -7,6 +7,8 @@ use ssv_store::format::{Blueprint, ImportancePlan, MeasurePlan};
 
 use crate::{
     Error, Result, extent,
+    shuffle::{Shuffle, UNIT_BYTES},
+    staging::Staging,
     survey::{FieldSurvey, Survey, samples_per_partition},
 };
 
@@ -27,9 +29,6 @@ pub struct Plan {
     pub source_stamp: String,
 }
 
-/// A unit of the partition phase holds this much in memory.
-const MOVE_BYTES: usize = 48 << 20;
-
 impl Plan {
     pub fn new(spec: &PlotSpec, mut survey: Survey, chunks: Vec<Chunk>, source_stamp: String) -> Result<Self> {
         let (sample, distinct) = (std::mem::take(&mut survey.sample), std::mem::take(&mut survey.distinct));
@@ -46,12 +45,16 @@ impl Plan {
                 Some(unit) if chunk.bytes <= room => unit.push(chunk),
                 _ => {
                     moves.push(vec![chunk]);
-                    room = MOVE_BYTES;
+                    room = UNIT_BYTES;
                 }
             }
             room = room.saturating_sub(chunk.bytes);
         }
         Ok(Self { blueprint, tree, moves, source_stamp })
+    }
+
+    pub fn shuffle<'a>(&self, staging: Staging<'a>) -> Shuffle<'a> {
+        Shuffle { staging, units: self.moves.len(), partitions: self.tree.leaves().len() }
     }
 }
 

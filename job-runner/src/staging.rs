@@ -15,15 +15,16 @@ pub enum Staged {
     /// Ends a unit of ingest, and names its chunks.
     Survey,
     Plan,
-    /// The rows of one partition from one unit of the partition phase.
-    Piece,
+    /// Rows and keys for one partition.
+    Parcels,
     /// Ends a unit of the partition phase.
     Moved,
     Backlog,
     /// Ends the layout of a node.
     NodeReport,
-    /// The keys that one partition indexes, from one unit of the partition phase.
-    Keys,
+    /// Rows and keys for a group of partitions, and the end of sorting them out.
+    Bundle,
+    Sorted,
     /// For a query that processes share: the snapshot, who reads a strand, and what they have read.
     Invitation,
     Claim,
@@ -60,9 +61,13 @@ impl Staging<'_> {
         Ok(self.store.staged(self.build, key)?.is_some())
     }
 
-    pub fn get_bytes(self, key: StageKey) -> Result<Vec<u8>> {
+    pub fn get_as_stored(self, key: StageKey) -> Result<Vec<u8>> {
         let missing = || Error::Inconsistent(format!("an earlier phase has not finished: {key:?} is missing"));
-        Ok(decompress(&self.store.staged(self.build, key)?.ok_or_else(missing)?)?)
+        self.store.staged(self.build, key)?.ok_or_else(missing)
+    }
+
+    pub fn get_bytes(self, key: StageKey) -> Result<Vec<u8>> {
+        Ok(decompress(&self.get_as_stored(key)?)?)
     }
 
     pub fn get<T: DeserializeOwned>(self, key: StageKey) -> Result<T> {

@@ -19,6 +19,7 @@ fn main() -> ExitCode {
     run_on_every_home(
         &[
             ("marks_equal_a_brute_force_answer", marks_equal_a_brute_force_answer),
+            ("hundreds_of_partitions_give_the_same_marks", hundreds_of_partitions_give_the_same_marks),
             ("pods_that_run_twice_give_the_same_marks", pods_that_run_twice_give_the_same_marks),
             ("a_rebuild_fails_no_request", a_rebuild_fails_no_request),
             ("a_killed_or_failed_build_leaves_the_published_one", a_killed_or_failed_build_leaves_the_published_one),
@@ -38,6 +39,18 @@ fn marks_equal_a_brute_force_answer(home: &Home) {
         assert_eq!(server.json(&format!("/v1/find?key={}", sale["id"]))["matches"][0]["row"], *sale);
     }
     assert_eq!(server.json("/v1/selection/rows?format=rows").as_array().unwrap().len(), sales.len());
+}
+
+/// So many that rows reach them in two passes.
+fn hundreds_of_partitions_give_the_same_marks(home: &Home) {
+    let (project, mut tiny) = (sales_project("reference", 700), spec());
+    let expected = project.serve(&["--store", "reference.ssv"]).levels();
+    tiny["build"]["partitionRows"] = json!(1);
+    let server = project.write_spec(&home.name, &tiny).serve(&["--store", &home.location]);
+    assert!(server.levels() == expected);
+    assert_eq!(server.json("/v1/find?key=699")["matches"][0]["row"], sales(700)[699]);
+    let store = ssv_store::open(&home.location).unwrap();
+    assert!(store.manifest(&store.published(&home.name).unwrap().unwrap()).unwrap().partitions > 512);
 }
 
 fn pods_that_run_twice_give_the_same_marks(home: &Home) {

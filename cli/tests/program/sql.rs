@@ -94,6 +94,16 @@ fn queries_of_every_shape_are_read_and_none_can_write() {
 }
 
 #[test]
+fn ranges_that_share_a_connection_name_the_first_cause() {
+    let server = Postgres::start(&[]);
+    server.sql("postgres", &format!("{POINTS}; CREATE ROLE one LOGIN CONNECTION LIMIT 1; GRANT SELECT ON points TO one"));
+    let url = server.url("postgres").replacen("//postgres", "//one", 1);
+    for row in [5, 50_000, 99_999] {
+        build(&url, &format!("SELECT a, 1 / (a - {row}) AS b FROM points")).refused(&["division by zero"]);
+    }
+}
+
+#[test]
 fn a_table_is_read_in_parallel_under_one_snapshot() {
     let server = Postgres::start(&["log_statement = all"]);
     server.sql("postgres", POINTS);

@@ -40,19 +40,18 @@ fn move_rows(job: &Job, plan: &Plan, unit: usize) -> Result<Vec<StageKey>> {
     let chunks: Vec<StageKey> =
         plan.moves[unit].iter().map(|chunk| Staged::Chunk.key(chunk.owner, chunk.part)).collect();
     let (leaves, bytes) = (plan.tree.leaves().len(), plan.moves[unit].iter().map(|chunk| chunk.bytes).sum::<usize>());
-    let mut pieces: Vec<_> = (0..leaves).map(|_| Vec::with_capacity(bytes / leaves * 3 / 2)).collect();
+    let mut runs: Vec<_> = (0..leaves).map(|_| Vec::with_capacity(bytes / leaves * 3 / 2)).collect();
     let mut keys = KeyCollector::new(&plan.blueprint);
     for chunk in &chunks {
         for (turn, row) in (0..).zip(rows(&job.staging().get_bytes(*chunk)?)) {
             let leaf = plan.tree.leaf_for(geometry.place(row.position()), turn);
-            append_row(&mut pieces[leaf as usize], row);
+            append_row(&mut runs[leaf as usize], row);
             keys.see(row);
         }
     }
-    job.store.stage(&job.build, &keys.into_pieces(unit, pieces.len())?)?;
-    let effort = Effort::Quick.if_worthwhile(pieces.iter().max_by_key(|run| run.len()).map_or(&[], Vec::as_slice));
-    let pieces = pieces.into_iter().enumerate().filter(|(_, run)| !run.is_empty());
-    let entries = pieces.map(|(leaf, run)| Ok((Staged::Piece.key(leaf, unit as i64), compress(&run, effort)?)));
-    job.store.stage(&job.build, &entries.collect::<Result<Vec<_>>>()?)?;
+    let effort = Effort::Quick.if_worthwhile(runs.iter().max_by_key(|run| run.len()).map_or(&[], Vec::as_slice));
+    let contents = runs.into_iter().zip(keys.by_partition(leaves));
+    let frames = contents.map(|(rows, keys)| Ok([compress(&rows, effort)?, compress(&keys, Effort::Least)?]));
+    plan.shuffle(job.staging()).send(unit, frames)?;
     Ok(chunks)
 }

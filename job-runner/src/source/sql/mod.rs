@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use ssv_crds::{Parse, PlotSpec};
+use ssv_crds::{Parse, PlotSpec, Problems};
 use ssv_store::postgres::{self, block_on, describe};
 use tokio_postgres::{Client, error::ErrorPosition};
 use types::Wire;
@@ -39,8 +39,9 @@ pub struct Query {
     wires: Vec<Wire>,
     /// One SELECT for each strand. Together they give the query's rows.
     selects: Vec<String>,
-    /// The first strand reads in the transaction in which the query was examined.
-    leader: Mutex<Client>,
+    /// The first strand reads in the transaction in which the query was examined. An error ends a transaction,
+    /// and takes its place here so that the strands which wait for it name the same cause.
+    leader: Mutex<Result<Client, Problems>>,
     /// Lets the other strands see the same rows.
     snapshot: Option<String>,
 }
@@ -68,11 +69,20 @@ impl Query {
             None => (vec![select], None),
         };
         let parse = spec.data.parse.clone().unwrap_or_default();
-        Ok(Self { url: url.into(), columns, parse, wires, selects, leader: Mutex::new(client), snapshot })
+        Ok(Self { url: url.into(), columns, parse, wires, selects, leader: Mutex::new(Ok(client)), snapshot })
     }
 
     fn copy(&self, client: &Client, select: &str, sink: &mut dyn RowSink) -> Result<()> {
         Coercion::around(&self.columns, &self.parse, sink, |sink| copy::read(client, select, &self.wires, sink))
+    }
+
+    fn copy_on_leader(&self, select: &str, sink: &mut dyn RowSink) -> Result<()> {
+        let mut leader = self.leader.lock().unwrap_or_else(PoisonError::into_inner);
+        let copied = self.copy(leader.as_ref().map_err(Problems::clone)?, select, sink);
+        if let Err(Error::Input(problems)) = &copied {
+            *leader = Err(problems.clone());
+        }
+        copied
     }
 }
 
@@ -96,7 +106,7 @@ impl Source for Query {
     fn read(&self, _unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()> {
         match self.snapshot.as_deref().filter(|_| strand > 0).and_then(|snapshot| join(&self.url, snapshot)) {
             Some(client) => self.copy(&client, &self.selects[strand], sink),
-            None => self.copy(&self.leader.lock().unwrap_or_else(PoisonError::into_inner), &self.selects[strand], sink),
+            None => self.copy_on_leader(&self.selects[strand], sink),
         }
     }
 
@@ -149,8 +159,9 @@ fn wrap_statement(client: &Client, query: &str, wrap: impl Fn(&str) -> String) -
 /// Waits for the source. `sql` is the user's text, if that is what an error's position refers to.
 fn wait<T>(sql: &str, work: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
     block_on(async { Ok(work.await) })?.map_err(|error| {
-        // Connection, rollback, resources, operator intervention and system errors may pass.
-        let may_pass = |code: &str| ["08", "40", "53", "57", "58"].iter().any(|class| code.starts_with(class));
+        // Connection, rollback, resources, operator intervention and system errors may pass. So may the end of a
+        // transaction by one of those.
+        let may_pass = |code: &str| ["08", "25P02", "40", "53", "57", "58"].iter().any(|class| code.starts_with(class));
         match error.as_db_error().filter(|refusal| !may_pass(refusal.code().code())) {
             None => Error::Source(describe(&error)),
             Some(refusal) => {

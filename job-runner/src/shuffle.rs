@@ -1,0 +1,153 @@
+//! Carries rows and keys from the units of the partition phase to the partitions.
+//!
+//! With an entry from each unit to each partition, entries grow in number with the square of the rows: millions of
+//! small files at a billion. So where partitions are many, a unit sends one bundle to each group of them, and a group's
+//! bundles are sorted out just before it is laid out.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use ssv_store::StageKey;
+
+use crate::{
+    Error, Result,
+    staging::{Staged, Staging},
+};
+
+/// A unit of the partition phase holds this much in memory, and so does the sorting of a group.
+pub const UNIT_BYTES: usize = 48 << 20;
+
+/// Up to here, entries are large enough that a second pass costs more than it saves.
+const MOST_UNGROUPED: usize = 512;
+
+const MOST_GROUPS: usize = 256;
+
+/// What one unit has for one partition. An entry is a run of these.
+#[derive(Serialize, Deserialize)]
+pub struct Parcel<'a> {
+    #[serde(with = "serde_bytes")]
+    pub rows: &'a [u8],
+    #[serde(with = "serde_bytes")]
+    pub keys: &'a [u8],
+}
+
+impl<'a> Parcel<'a> {
+    fn append_to(&self, entry: &mut Vec<u8>) -> Result<()> {
+        entry.reserve(self.rows.len() + self.keys.len() + 32);
+        postcard::to_io(self, entry).map(drop).map_err(unreadable)
+    }
+
+    fn all_in(mut entry: &'a [u8]) -> Result<Vec<Self>> {
+        let mut parcels = Vec::new();
+        while !entry.is_empty() {
+            let (parcel, rest) = postcard::take_from_bytes(entry).map_err(unreadable)?;
+            parcels.push(parcel);
+            entry = rest;
+        }
+        Ok(parcels)
+    }
+}
+
+fn unreadable(error: postcard::Error) -> Error {
+    Error::Inconsistent(format!("a parcel of rows: {error}"))
+}
+
+#[derive(Clone, Copy)]
+pub struct Shuffle<'a> {
+    pub staging: Staging<'a>,
+    pub units: usize,
+    pub partitions: usize,
+}
+
+impl Shuffle<'_> {
+    fn group_size(self) -> usize {
+        if self.partitions <= MOST_UNGROUPED { 1 } else { self.partitions.div_ceil(MOST_GROUPS) }
+    }
+
+    pub fn groups(self) -> usize {
+        self.partitions.div_ceil(self.group_size())
+    }
+
+    /// `contents` gives the rows and the keys for each partition in turn.
+    pub fn send(self, unit: usize, contents: impl Iterator<Item = Result<[Vec<u8>; 2]>>) -> Result<()> {
+        let kind = if self.group_size() == 1 { Staged::Parcels } else { Staged::Bundle };
+        let mut entries = Vec::from_iter((0..self.groups()).map(|group| (kind.key(group, unit as i64), Vec::new())));
+        for (partition, content) in contents.enumerate() {
+            let [rows, keys] = &content?;
+            Parcel { rows, keys }.append_to(&mut entries[partition / self.group_size()].1)?;
+        }
+        Ok(self.staging.store.stage(self.staging.build, &entries)?)
+    }
+
+    /// Makes the partitions of a group ready to receive, and returns them.
+    pub fn open_group(self, group: usize) -> Result<Range<usize>> {
+        let partitions = group * self.group_size()..self.partitions.min((group + 1) * self.group_size());
+        if self.group_size() > 1 {
+            self.staging.once(Staged::Sorted.of(group), || Ok(((), self.sort_out(group, partitions.clone())?)))?;
+        }
+        Ok(partitions)
+    }
+
+    /// Returns the bundles that were emptied.
+    fn sort_out(self, group: usize, partitions: Range<usize>) -> Result<Vec<StageKey>> {
+        let bundles = Vec::from_iter((0..self.units).map(|unit| Staged::Bundle.key(group, unit as i64)));
+        let (mut runs, mut bytes) = (vec![Vec::new(); partitions.len()], 0);
+        for (unit, key) in bundles.iter().enumerate() {
+            let bundle = self.staging.get_as_stored(*key)?;
+            Parcel::all_in(&bundle)?.iter().zip(&mut runs).try_for_each(|(parcel, run)| parcel.append_to(run))?;
+            bytes += bundle.len();
+            if bytes >= UNIT_BYTES || unit + 1 == self.units {
+                let keys = partitions.clone().map(|partition| Staged::Parcels.key(partition, unit as i64));
+                let entries = Vec::from_iter(keys.zip(runs.iter_mut().map(std::mem::take)));
+                self.staging.store.stage(self.staging.build, &entries)?;
+                bytes = 0;
+            }
+        }
+        Ok(bundles)
+    }
+
+    /// Hands over a partition's parcels in the order of their units. Returns the entries that they came in.
+    pub fn receive(self, partition: usize, mut take: impl FnMut(Parcel) -> Result<()>) -> Result<Vec<StageKey>> {
+        let entries = self.staging.store.staged_parts(self.staging.build, Staged::Parcels as i16, partition as u32)?;
+        let hand_over = |(part, entry): (i64, Vec<u8>)| {
+            Parcel::all_in(&entry)?.into_iter().try_for_each(&mut take)?;
+            Ok(Staged::Parcels.key(partition, part))
+        };
+        entries.into_iter().map(hand_over).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_partition_receives_its_own_parcels_in_order() {
+        for (partitions, groups) in [(3, 3), (MOST_UNGROUPED + 2, 172)] {
+            let folder = tempfile::tempdir().unwrap();
+            let (store, build) = (ssv_store::open(folder.path().join("s").to_str().unwrap()).unwrap(), 1.into());
+            store.begin("plot", &build).unwrap();
+            let shuffle = Shuffle { staging: Staging { store: &*store, build: &build }, units: 3, partitions };
+            // One parcel is so large that its group is sorted in two goes.
+            let content = |unit, partition| {
+                let rows = vec![unit as u8; if (unit, partition) == (1, 1) { UNIT_BYTES } else { partition % 5 }];
+                [rows, format!("{unit} to {partition}").into_bytes()]
+            };
+            for unit in [2, 0, 1, 0] {
+                shuffle.send(unit, (0..partitions).map(|partition| Ok(content(unit, partition)))).unwrap();
+            }
+            assert_eq!(shuffle.groups(), groups);
+            let opened = || Vec::from_iter((0..groups).flat_map(|group| shuffle.open_group(group).unwrap()));
+            assert_eq!([opened(), opened()], [(); 2].map(|()| Vec::from_iter(0..partitions)));
+            for partition in 0..partitions {
+                let mut received = Vec::new();
+                let take = |parcel: Parcel| {
+                    received.push([parcel.rows.to_vec(), parcel.keys.to_vec()]);
+                    Ok(())
+                };
+                shuffle.receive(partition, take).unwrap();
+                assert!(received == [0, 1, 2].map(|unit| content(unit, partition)), "partition {partition}");
+            }
+        }
+    }
+}
