@@ -1,18 +1,22 @@
 //! The `ScalableScatterplot` resource: its grammar as Rust types, with defaults and validation.
 //!
-//! - `resource` is the root; `data`, `parse`, `layout`, `marks`, `config` and `deployment` are its sections.
+//! - `resource` is the root; `data`, `parse`, `layout`, `marks` and `config` say what the plot is, and `database`,
+//!   `build`, `fetcher` and `pods` what builds and serves it.
 //! - `status` is what the operator reports, and `job` what the pods of a build report to it.
 //! - `load` reads a YAML file. `shape` checks it against the schema, `validate` against the rules between fields.
 //! - `recipe` is the part of a spec that decides a build's result.
 
+mod build;
 mod config;
 mod data;
-mod deployment;
+mod database;
+mod fetcher;
 mod job;
 mod layout;
 mod load;
 mod marks;
 mod parse;
+mod pods;
 mod problem;
 mod recipe;
 mod resource;
@@ -21,15 +25,18 @@ mod shape;
 mod status;
 mod validate;
 
+pub use build::BuildSettings;
 pub use config::*;
 pub use data::*;
-pub use deployment::*;
+pub use database::*;
+pub use fetcher::*;
 pub use job::*;
 pub use layout::*;
 pub use load::{MAX_SPEC_BYTES, load};
 pub use marks::*;
 pub use parse::*;
-pub use problem::{Problem, Problems, nearest_name};
+pub use pods::*;
+pub use problem::{Problem, Problems, excerpt, nearest_name};
 pub use resource::*;
 pub use scalar::*;
 pub use status::*;

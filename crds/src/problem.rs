@@ -54,3 +54,8 @@ pub fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, candidate)| candidate)
 }
+
+/// The start of a user's text in quotes, for a message. A cell may be megabytes long.
+pub fn excerpt(text: &str) -> String {
+    text.char_indices().nth(60).map_or_else(|| format!("{text:?}"), |(end, _)| format!("{:?}…", &text[..end]))
+}

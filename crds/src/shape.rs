@@ -1,8 +1,9 @@
 //! Checks a document against the CRD's schema, as the API server does, but with every problem reported at once.
 
+use regex::Regex;
 use serde_json::{Map, Value};
 
-use crate::{Problems, Text, nearest_name};
+use crate::{Problems, Text, excerpt, nearest_name};
 
 /// Reports what does not fit and removes it, so that the rest can still be validated. Returns whether `value` stays.
 pub fn conform(value: &mut Value, schema: &Value, path: &str, problems: &mut Problems) -> bool {
@@ -77,6 +78,11 @@ fn mismatch(value: &Value, schema: &Value) -> Option<String> {
         let choices: Vec<&str> = choices.iter().filter_map(Value::as_str).collect();
         return Some(format!("unknown value {value}; {}", suggestion(value.as_str().unwrap_or_default(), &choices)));
     }
+    if let Some((text, pattern)) = value.as_str().zip(schema["pattern"].as_str())
+        && !fits_pattern(text, pattern)
+    {
+        return Some(format!("must match {pattern}, and {} does not", excerpt(text)));
+    }
     let (size, least, most, verb, unit) = match value {
         Value::Number(number) => (number.as_f64()?, "minimum", "maximum", "be", ""),
         Value::String(text) => (text.chars().count() as f64, "minLength", "maxLength", "have", " characters"),
@@ -86,6 +92,10 @@ fn mismatch(value: &Value, schema: &Value) -> Option<String> {
     let too_small = schema[least].as_f64().filter(|least| size < *least).map(|limit| ("least", limit));
     let (end, limit) = too_small.or(schema[most].as_f64().filter(|most| size > *most).map(|limit| ("most", limit)))?;
     Some(format!("must {verb} at {end} {limit}{unit}, not {size}"))
+}
+
+pub fn fits_pattern(text: &str, pattern: &str) -> bool {
+    Regex::new(pattern).is_ok_and(|pattern| pattern.is_match(text))
 }
 
 fn describe(value: &Value) -> String {

@@ -1,6 +1,11 @@
-//! The rules between fields, which a schema cannot state.
+//! The rules between fields, which a schema cannot state. The API server checks some of them too, in CEL.
 
-use crate::{Axis, CellType, Function, MAX_LATITUDE, Mode, Parse, PlotSpec, Problems, Scale};
+use crate::{
+    Axis, CellType, Database, Function, MAX_LATITUDE, Mode, Parse, PlotSpec, Problems, Scale,
+    build::{SCHEDULE_ADVICE, SCHEDULE_PATTERN},
+    quantity_bytes,
+    shape::fits_pattern,
+};
 
 /// Positions are 64-bit floats. On a larger canvas, their rounding would approach a mark's size.
 const MAX_CANVAS_PIXELS: f64 = (1u64 << 44) as f64;
@@ -14,6 +19,10 @@ impl PlotSpec {
         check_axis(&self.layout.y_axis, "spec.layout.yAxis", &mut problems);
         self.check_map(&mut problems);
         self.check_marks(&mut problems);
+        check_database(&self.database, &mut problems);
+        if self.build.schedule.as_ref().is_some_and(|schedule| !fits_pattern(schedule, SCHEDULE_PATTERN)) {
+            problems.add("spec.build.schedule", SCHEDULE_ADVICE);
+        }
         for (path, _) in self.named_fields().into_iter().filter(|(_, field)| field.0.trim().is_empty()) {
             problems.add(path, "must name a column");
         }
@@ -40,6 +49,14 @@ impl PlotSpec {
         }
         if data.connection_secret_ref.is_some() && data.query.is_none() {
             problems.add("spec.data.connectionSecretRef", "is only used with query");
+        }
+        if let Some(volume) = &data.volume {
+            if data.files.is_none() {
+                problems.add("spec.data.volume", "is only used with files");
+            }
+            if volume.claim_name.is_some() == volume.config_map_name.is_some() {
+                problems.add("spec.data.volume", "give exactly one of claimName and configMapName");
+            }
         }
         if let Some(parse) = &data.parse {
             check_parse(parse, problems);
@@ -97,6 +114,19 @@ impl PlotSpec {
                 problems.add(format!("{path}.extent"), "needs two different ends");
             }
         }
+    }
+}
+
+fn check_database(database: &Database, problems: &mut Problems) {
+    if quantity_bytes(&database.storage) < quantity_bytes("128Mi") {
+        problems.add("spec.database.storage", "must be a size of at least 128Mi, such as 10Gi");
+    }
+    if database.connection_secret_ref.is_some() && database.workers > 0 {
+        problems
+            .add("spec.database.workers", "an existing database has its own; leave out this or connectionSecretRef");
+    }
+    if database.connection_secret_ref.is_none() && database.read_only_secret_ref.is_some() {
+        problems.add("spec.database.readOnlySecretRef", "is only used with connectionSecretRef");
     }
 }
 

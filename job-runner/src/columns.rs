@@ -1,6 +1,6 @@
 //! Matches the fields that a spec names to the columns that a source has.
 
-use ssv_crds::{CellType, ColumnType, Function, PlotSpec, Problems, Text, nearest_name};
+use ssv_crds::{CellType, ColumnType, Function, PlotSpec, Problems, Text, excerpt, nearest_name};
 
 use crate::Result;
 
@@ -101,7 +101,7 @@ pub fn locate(columns: &[Column], available: &[String], file: &str) -> Result<Ve
 
 fn find(field: &Text, available: &[String]) -> Result<usize, String> {
     let list = |names: &mut dyn Iterator<Item = &String>| {
-        names.take(40).map(|name| format!("{name:.60?}")).collect::<Vec<_>>().join(", ")
+        names.take(40).map(|name| excerpt(name)).collect::<Vec<_>>().join(", ")
     };
     match field.matches(available)[..] {
         [index] => Ok(index),

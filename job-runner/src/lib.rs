@@ -2,7 +2,7 @@
 //!
 //! - `job` runs one phase, or a share of one; `local` runs them all in one process.
 //! - `source` reads SQL and files, and `columns` matches the spec's fields to what they have.
-//! - `phases` has a file for each phase. `survey` is what ingest learns, and `plan` and `extent` what follows.
+//! - `phases` has a file for each phase. `survey` is what ingest's `surveyor` learns, `plan` and `extent` what follows.
 //! - `node` lays out one node of the KD-tree; `backlog` is what it hands to its parent; `staging` holds all that.
 //! - `shuffle` carries rows to their partitions, and `keys` builds the index that rows are found by.
 
@@ -20,6 +20,7 @@ mod shuffle;
 mod source;
 mod staging;
 mod survey;
+mod surveyor;
 
 pub use error::{Error, Result};
 pub use job::{Job, Progress, Share};

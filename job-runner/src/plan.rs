@@ -9,7 +9,8 @@ use crate::{
     Error, Result, extent,
     shuffle::{Shuffle, UNIT_BYTES},
     staging::Staging,
-    survey::{FieldSurvey, Survey, samples_per_partition},
+    survey::{FieldSurvey, Survey},
+    surveyor::samples_per_partition,
 };
 
 /// Rows as they were read, in staging.

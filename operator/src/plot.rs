@@ -53,11 +53,11 @@ impl Plot {
         hash(&(self.spec.fingerprint(), &self.spec.database.connection_secret_ref))
     }
 
-    /// Equal while a running build's Jobs are still the right ones.
+    /// Equal while a running build's Jobs are still the right ones. What one release staged, another may not read.
     pub fn build_settings(&self) -> String {
         let PlotSpec { build, database, pods, .. } = &self.spec;
         let work = (build.partition_rows, build.parallelism, &build.env_from_secrets, &build.scheduling);
-        hash(&(work, database.workers, &database.read_only_secret_ref, pods))
+        hash(&(work, database.workers, &database.read_only_secret_ref, pods, env!("CARGO_PKG_VERSION")))
     }
 
     pub fn pods_for(&self, phase: BuildPhase) -> u32 {

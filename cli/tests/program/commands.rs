@@ -32,6 +32,35 @@ fn all_problems_of_a_spec_are_reported_together() {
 }
 
 #[test]
+fn what_a_cluster_would_refuse_is_refused_without_one() {
+    let spec = "spec:
+  data: {query: SELECT 1, volume: {}}
+  layout: {xAxis: {field: a}, yAxis: {field: b}}
+  database: {storage: 10GB, workers: 2, connectionSecretRef: {name: a}}
+  build: {schedule: nightly, resources: {limits: {memory: 2 GB}}}
+  fetcher: {allowOrigins: [example.org]}
+";
+    project().write("plot.yaml", format!("{HEAD}{spec}")).run(&["validate", "plot.yaml"]).refused(&[
+        "spec.data.volume: is only used with files",
+        "spec.data.volume: give exactly one of claimName and configMapName",
+        "spec.database.storage: must be a size",
+        "spec.database.workers: an existing database has its own",
+        "spec.build.schedule: must be five cron fields",
+        "spec.build.resources.limits.memory: must match",
+        "spec.fetcher.allowOrigins[0]: must match",
+    ]);
+}
+
+#[test]
+fn a_message_quotes_only_the_start_of_a_long_value() {
+    let project = project();
+    project.write("long.csv", format!("x,y\n1,2\n3,{}\n", "é".repeat(100_000)));
+    let run = project.run(&["build", "long.csv", "--x", "x", "--y", "y"]);
+    assert!(run.stderr.len() < 1000);
+    run.refused(&["éé\"…"]);
+}
+
+#[test]
 fn a_spec_may_be_saved_as_windows_does_and_among_other_documents() {
     let spec = "spec:\n  data: {files: [data.csv]}\n  layout: {xAxis: {field: n}, yAxis: {field: y}}\n";
     let text = format!("\u{feff}---\nkind: Secret\n---\n{HEAD}{spec}---\n").replace('\n', "\r\n");

@@ -24,6 +24,13 @@ fn releases() -> Vec<(PathBuf, Project)> {
 fn check_replies(folder: &std::path::Path, project: &Project, store: &str) {
     let server = project.start("fetcher", &["--store", store]);
     server.wait_for("/readyz", |reply| reply.status == 200);
+    // Otherwise an upgrade would build every plot again.
+    let (plot, store) = (
+        ssv_crds::load(&fs::read_to_string(folder.join("plot.yaml")).unwrap()).unwrap(),
+        ssv_store::open(store).unwrap(),
+    );
+    let manifest = store.manifest(&store.published(&plot.store_key()).unwrap().unwrap()).unwrap();
+    assert_eq!(manifest.fingerprint, plot.spec.fingerprint());
     let replies: Value = serde_json::from_slice(&fs::read(folder.join("replies.json")).unwrap()).unwrap();
     for (path, expected) in replies.as_object().unwrap() {
         assert!(is_within(expected, &server.json(path)), "{}: {path} has changed", folder.display());
@@ -44,7 +51,7 @@ fn embedded_stores() {
     const VERSION_BYTE: usize = 63;
     for (folder, project) in releases() {
         let mut store = fs::read(folder.join("plot.ssv")).unwrap();
-        check_replies(&folder, project.write("old.ssv", &store), "old.ssv");
+        check_replies(&folder, project.write("old.ssv", &store), project.path("old.ssv").to_str().unwrap());
         store[VERSION_BYTE] = 99;
         check_refusal(project.write("new.ssv", &store), "new.ssv");
         assert!(fs::read(project.path("new.ssv")).unwrap() == store);
@@ -60,6 +67,12 @@ fn postgres_schemas() {
             server.psql(&database).arg("--file").arg(folder.join("postgres.sql")).output().unwrap().status.success()
         );
         check_replies(&folder, &project, &server.url(&database));
+        server.sql(
+            &database,
+            r#"UPDATE ssv.builds SET manifest = replace(manifest, '"dimensions":[', '"dimensions":[99,')"#,
+        );
+        let run = project.build(&["--store", &server.url(&database)]);
+        assert!(run.code == Some(1) && run.stderr.contains("the store is damaged"), "{run:?}");
         server.sql(&database, "UPDATE ssv.builds SET format = 99");
         check_refusal(&project, &server.url(&database));
     }

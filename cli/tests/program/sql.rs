@@ -96,7 +96,8 @@ fn queries_of_every_shape_are_read_and_none_can_write() {
 #[test]
 fn ranges_that_share_a_connection_name_the_first_cause() {
     let server = Postgres::start(&[]);
-    server.sql("postgres", &format!("{POINTS}; CREATE ROLE one LOGIN CONNECTION LIMIT 1; GRANT SELECT ON points TO one"));
+    server
+        .sql("postgres", &format!("{POINTS}; CREATE ROLE one LOGIN CONNECTION LIMIT 1; GRANT SELECT ON points TO one"));
     let url = server.url("postgres").replacen("//postgres", "//one", 1);
     for row in [5, 50_000, 99_999] {
         build(&url, &format!("SELECT a, 1 / (a - {row}) AS b FROM points")).refused(&["division by zero"]);

@@ -70,3 +70,14 @@ fn a_damaged_file_is_named() {
         project.build(&[]).refused(&["spec.data.files: broken.bin"]);
     }
 }
+
+#[test]
+fn an_offset_beyond_the_file_is_an_error_and_no_panic() {
+    let column = || Arc::new(Int64Array::from_iter_values(0..77)) as ArrayRef;
+    let mut stream = arrow_stream(&RecordBatch::try_from_iter([("a", column()), ("b", column())]).unwrap());
+    let buffer_length = stream.windows(8).position(|bytes| bytes == (77i64 * 8).to_le_bytes()).unwrap();
+    stream[buffer_length + 2] = 1;
+    let run = with_file("broken.bin", stream, json!({}), &[]).build(&[]);
+    assert!(!run.stderr.contains("panicked"), "{run:?}");
+    run.refused(&["spec.data.files: broken.bin"]);
+}

@@ -1,6 +1,6 @@
 //! The `fields` parameter.
 
-use ssv_crds::nearest_name;
+use ssv_crds::{excerpt, nearest_name};
 
 use crate::problem::{Problem, Result};
 
@@ -31,7 +31,7 @@ impl Fields {
             Some(nearest) => format!("did you mean {nearest:?}?"),
             None => format!("choose from {}", known.collect::<Vec<_>>().join(", ")),
         };
-        Err(Problem::unsuitable("fields", format!("there is no field {unknown:.60?}; {advice}")))
+        Err(Problem::unsuitable("fields", format!("there is no field {}; {advice}", excerpt(unknown))))
     }
 
     pub fn keeps(&self, name: &str) -> bool {

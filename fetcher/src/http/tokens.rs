@@ -1,11 +1,13 @@
 //! Bearer tokens from a file, which can be replaced while the fetcher runs.
 
 use std::{
+    borrow::Cow,
     fs, io,
     path::PathBuf,
     sync::{PoisonError, RwLock},
 };
 
+use subtle::ConstantTimeEq;
 use warp::http::{HeaderMap, StatusCode, header};
 
 use crate::{
@@ -39,22 +41,17 @@ impl Tokens {
 
     pub(super) fn check(&self, headers: &HeaderMap, query: &str) -> Result<()> {
         let in_header = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let in_header =
-            in_header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, token)| token.trim().into());
+        let in_header = in_header
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .map(|(_, token)| Cow::from(token.trim()));
         let in_query = url::form_urlencoded::parse(query.as_bytes()).find(|(name, _)| name == TOKEN_PARAMETER);
         let valid = self.valid.read().unwrap_or_else(PoisonError::into_inner);
         let mut offered = in_header.into_iter().chain(in_query.map(|(_, token)| token));
-        if offered.any(|offered| valid.iter().any(|token| is_same(token, &offered))) {
+        if offered.any(|offered| valid.iter().any(|token| token.as_bytes().ct_eq(offered.as_bytes()).into())) {
             return Ok(());
         }
         let advice =
             format!("send a valid token as `Authorization: Bearer TOKEN` or as the parameter {TOKEN_PARAMETER}");
         Err(Problem::new(StatusCode::UNAUTHORIZED, advice))
     }
-}
-
-/// Takes as long wherever the two differ.
-fn is_same(a: &str, b: &str) -> bool {
-    a.len() == b.len()
-        && a.bytes().zip(b.bytes()).fold(0, |differences, (a, b)| std::hint::black_box(differences | (a ^ b))) == 0
 }

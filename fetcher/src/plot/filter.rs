@@ -1,7 +1,7 @@
 //! Keeps some of the groups. Every mark knows its count and measures by group, so the result is exact.
 
 use serde_json::{Map, Value as Json};
-use ssv_crds::{Text, nearest_name, parse_time};
+use ssv_crds::{Text, excerpt, nearest_name, parse_time};
 use ssv_store::format::{Details, Row, Value};
 
 use super::{Mark, Plot};
@@ -72,5 +72,5 @@ fn unknown(name: &str, dimensions: &[&str]) -> Problem {
         None if dimensions.is_empty() => "this plot declares none".into(),
         None => format!("they are {dimensions:?}"),
     };
-    Problem::unsuitable("filter", format!("{name:.60?} is not one of the dimensions; {advice}"))
+    Problem::unsuitable("filter", format!("{} is not one of the dimensions; {advice}", excerpt(name)))
 }

@@ -13,7 +13,8 @@ use crate::{
     plan::Chunk,
     source::{self, Invitation, RowSink, Source},
     staging::Staged,
-    survey::{Survey, Surveyor},
+    survey::Survey,
+    surveyor::Surveyor,
 };
 
 const CHUNK_BYTES: usize = 4 << 20;

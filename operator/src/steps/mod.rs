@@ -4,6 +4,7 @@ mod build;
 mod citus;
 mod database;
 mod fetcher;
+mod session;
 mod volumes;
 
 use k8s_openapi::jiff::Timestamp;

@@ -5,7 +5,7 @@ use k8s_openapi::{
     jiff::Timestamp,
 };
 use kube::ResourceExt;
-use ssv_crds::{Failure, FailureReason};
+use ssv_crds::{Failure, FailureReason, quantity_bytes};
 
 use super::Pass;
 use crate::{
@@ -65,21 +65,7 @@ pub fn requested(claim: Option<&PersistentVolumeClaimSpec>) -> Option<&str> {
 
 /// A kept claim may be larger than the new plot asks for, and cannot shrink.
 fn size_to_ask<'a>(wanted: &'a str, current: Option<&'a str>) -> &'a str {
-    current.filter(|current| bytes(current) >= bytes(wanted)).unwrap_or(wanted)
-}
-
-fn bytes(quantity: &str) -> Option<f64> {
-    let number = quantity.trim_end_matches(char::is_alphabetic);
-    let unit = &quantity[number.len()..];
-    let factor = match unit.chars().next() {
-        None => 1.0,
-        Some('m') => 0.001,
-        Some(prefix) => {
-            let power = "KMGTPE".find(prefix.to_ascii_uppercase())? as i32 + 1;
-            if unit.ends_with('i') { 1024f64.powi(power) } else { 1000f64.powi(power) }
-        }
-    };
-    Some(number.parse::<f64>().ok()? * factor)
+    current.filter(|current| quantity_bytes(current) >= quantity_bytes(wanted)).unwrap_or(wanted)
 }
 
 #[cfg(test)]

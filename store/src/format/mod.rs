@@ -5,8 +5,10 @@
 //! rows of the marks that are still merged there, and blocks one level below those the index of keys.
 
 mod block;
+mod blueprint;
 mod compression;
 mod key;
+mod level_stats;
 mod manifest;
 mod mark;
 mod ranking;
@@ -15,9 +17,11 @@ mod value;
 mod wire;
 
 pub use block::{Block, BlockId, BlockInfo, Packer};
+pub use blueprint::{AxisPlan, Blueprint, Field, ImportancePlan, MeasurePlan, Scale, Skipped};
 pub use compression::{Effort, compress, decompress, decompress_onto};
 pub use key::{KeyEntry, MATCHES_PER_KEY, key_hash, key_level, key_place};
-pub use manifest::*;
+pub use level_stats::{LevelStats, range_union};
+pub use manifest::Manifest;
 pub use mark::{Details, StoredMark, stored_marks, write_marks};
 pub use ranking::{Ranking, SortKey};
 pub use row::{OwnedRow, Row, RowTable, append_row, rows};

@@ -1,6 +1,6 @@
 //! Applies `parse.columns` to rows that came with types, such as dates that a table keeps as text.
 
-use ssv_crds::{DecimalMark, Parse};
+use ssv_crds::{DecimalMark, Parse, excerpt};
 use ssv_store::format::{Row, Value};
 
 use super::{Cell, Reading};
@@ -50,7 +50,10 @@ impl RowSink for Coercion<'_> {
             let text = value.to_string();
             let cell = if let Value::Text(text) = value { Cell::Text(text.into()) } else { Cell::Number(&text) };
             let refuse = |why: &str| {
-                Error::input("spec.data.parse.columns", format!("column {:?} has {text:.60?}, {why}", column.name))
+                Error::input(
+                    "spec.data.parse.columns",
+                    format!("column {:?} has {}, {why}", column.name, excerpt(&text)),
+                )
             };
             let mut fitting = readings.iter().filter_map(|reading| Some((reading, reading.read(&cell)?)));
             let first = fitting.next();

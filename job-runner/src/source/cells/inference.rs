@@ -1,6 +1,6 @@
 //! Chooses the reading of each column from all its cells. A reading stands until a cell rules it out.
 
-use ssv_crds::{DecimalMark, Parse, parse_time};
+use ssv_crds::{DecimalMark, Parse, excerpt, parse_time};
 
 use super::{Cell, Reading, numbers};
 use crate::{Error, Result, columns::Column};
@@ -52,7 +52,7 @@ impl Evidence {
             return Ok(());
         }
         let (word, was_open) = (cell.text().trim(), !self.candidates.is_empty());
-        let quoted = || format!("{word:.60?} in {}", place());
+        let quoted = || format!("{} in {}", excerpt(word), place());
         self.has_json_number |= matches!(cell, Cell::Number(_));
         self.looks_like_text |= matches!(cell, Cell::Text(_)) || numbers::is_code(word);
         if !self.is_beyond_doubt(word) && self.try_candidates(cell, word) {

@@ -1,7 +1,5 @@
 //! Turns Arrow columns of any type into values.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use arrow_array::{
     Array, ArrayRef, BooleanArray, Float64Array, Int64Array, LargeStringArray, RecordBatch, UInt64Array, cast::AsArray,
 };
@@ -22,11 +20,6 @@ const NANOS_PER_DAY: i128 = 86_400_000_000_000;
 
 pub fn names(schema: &Schema) -> Vec<String> {
     schema.fields().iter().map(|field| field.name().clone()).collect()
-}
-
-/// The readers trust some of a file's offsets, and panic on a damaged one.
-pub fn without_panic<T>(input: &Input, read: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(input.fault("the file is damaged")))
 }
 
 /// Sends on the columns at `indexes`, up to the batch that reaches `most_rows`.

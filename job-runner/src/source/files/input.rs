@@ -8,7 +8,7 @@ use std::{
     sync::Arc,
 };
 
-use super::remote::{Interrupted, Object};
+use super::object::{Interrupted, Object};
 use crate::{Error, Result};
 
 #[derive(Clone)]

@@ -6,7 +6,9 @@ use arrow_array::RecordBatchReader;
 use arrow_ipc::reader::{FileReader, StreamReader};
 
 use super::{
-    arrow, format,
+    arrow,
+    damage::without_panic,
+    format,
     input::{Input, Place},
 };
 use crate::{
@@ -31,11 +33,11 @@ fn open(input: &Input) -> Result<Box<dyn RecordBatchReader>> {
 }
 
 pub fn column_names(input: &Input) -> Result<Vec<String>> {
-    arrow::without_panic(input, || Ok(arrow::names(&open(input)?.schema())))
+    without_panic(input, || Ok(arrow::names(&open(input)?.schema())))
 }
 
 pub fn read(input: &Input, columns: &[Column], most_rows: u64, sink: &mut dyn RowSink) -> Result<()> {
-    arrow::without_panic(input, || {
+    without_panic(input, || {
         let batches = open(input)?;
         let indexes = columns::locate(columns, &arrow::names(&batches.schema()), &input.name)?;
         arrow::emit_batches(input, batches, &indexes, most_rows, sink)

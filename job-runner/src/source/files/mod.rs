@@ -1,12 +1,14 @@
 //! The files of a plot, as one source.
 //!
-//! - `listing` expands the spec's entries into inputs; `input` and `remote` read their bytes; `format` says what they are.
-//! - `parquet` and `ipc` read typed files, through `arrow`.
+//! - `listing` and `remote` expand the spec's entries into inputs. `input` and `object` read their bytes, and `format`
+//!   says what they are.
+//! - `parquet` and `ipc` read typed files, through `arrow`. `damage` guards their readers.
 //! - `text` reads `csv` and `json` twice: a column's type is only known once all its cells have been seen. `decoding`
 //!   makes UTF-8 of them, `dialect` finds a CSV file's header, and `quotes` guards its quoting.
 
 mod arrow;
 mod csv;
+mod damage;
 mod decoding;
 mod dialect;
 mod format;
@@ -14,6 +16,7 @@ mod input;
 mod ipc;
 mod json;
 mod listing;
+mod object;
 mod parquet;
 mod quotes;
 mod remote;

@@ -7,9 +7,11 @@ use parquet::{
 };
 
 use super::{
-    arrow, format,
+    arrow,
+    damage::without_panic,
+    format,
     input::{Input, Place},
-    remote::Ranges,
+    object::Ranges,
 };
 use crate::{
     Result,
@@ -71,7 +73,7 @@ impl<'a> ParquetFile<'a> {
         };
         let bytes = bytes.map_err(|error| input.failure(&error))?;
         let is_downloaded = matches!((&input.place, &bytes), (Place::Remote(_), Seekable::File(_)));
-        let builder = arrow::without_panic(input, || {
+        let builder = without_panic(input, || {
             ParquetRecordBatchReaderBuilder::try_new(bytes).map_err(|error| input.library_failure(error))
         })?;
         Ok(Self { input, builder, is_downloaded })
@@ -114,7 +116,7 @@ impl<'a> ParquetFile<'a> {
             indexes.iter().map(|index| projected.partition_point(|other| other < index)).collect();
         let mask = ProjectionMask::roots(self.builder.parquet_schema(), projected);
         let builder = self.builder.with_projection(mask).with_row_groups(row_groups.into()).with_batch_size(BATCH_ROWS);
-        arrow::without_panic(input, || {
+        without_panic(input, || {
             let batches = builder.build().map_err(|error| input.library_failure(error))?;
             arrow::emit_batches(input, batches, &in_batch, most_rows, sink)
         })

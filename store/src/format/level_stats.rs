@@ -1,0 +1,44 @@
+use serde::{Deserialize, Serialize};
+
+/// The ranges that keep a level's colours and sizes the same wherever the view is.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LevelStats {
+    pub marks: u64,
+    pub rows: u64,
+    /// The least and greatest count of a mark, and then the same for each measure.
+    pub ranges: Vec<Option<[f64; 2]>>,
+}
+
+impl LevelStats {
+    /// Counts one mark, given its count and measures.
+    #[inline]
+    pub fn add_mark(&mut self, count: u64, measures: impl Iterator<Item = Option<f64>>) {
+        self.marks += 1;
+        self.rows += count;
+        self.widen([Some(count as f64)].into_iter().chain(measures).map(|value| value.map(|value| [value; 2])));
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.marks += other.marks;
+        self.rows += other.rows;
+        self.widen(other.ranges.iter().copied());
+    }
+
+    #[inline]
+    fn widen(&mut self, ranges: impl Iterator<Item = Option<[f64; 2]>>) {
+        for (index, range) in ranges.enumerate() {
+            match self.ranges.get_mut(index) {
+                Some(known) => *known = range_union(*known, range),
+                None => self.ranges.push(range),
+            }
+        }
+    }
+}
+
+#[inline]
+pub fn range_union(a: Option<[f64; 2]>, b: Option<[f64; 2]>) -> Option<[f64; 2]> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some([a[0].min(b[0]), a[1].max(b[1])]),
+        _ => a.or(b),
+    }
+}
