@@ -5,6 +5,7 @@ metadata:
 spec:
   data:
     files: [data/synthetic-players.parquet]
+    keyField: name
   layout:
     xAxis: {field: shooting, title: Shooting}
     yAxis: {field: defending, title: Defending}

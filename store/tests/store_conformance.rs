@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, process::ExitCode, sync::Arc};
 use ssv_layout::Rect;
 use ssv_store::{
     BuildId, Error, StageKey, Store,
-    format::{AxisPlan, Block, BlockId, BlockInfo, Blueprint, Manifest, Scale, Skipped},
+    format::{AxisPlan, Block, BlockId, BlockInfo, Blueprint, Field, Kind, LevelStats, Manifest, Scale, Skipped},
 };
 use ssv_testbed::{Citus, Home, run_on_every_home};
 
@@ -39,7 +39,9 @@ fn manifest(build: &BuildId) -> Manifest {
     let blueprint = Blueprint {
         rows: u64::MAX,
         skipped: Skipped::default(),
-        fields: Vec::new(),
+        fields: ["x", "y"]
+            .map(|name| Field { name: name.into(), kind: Kind::Number, range: None, values: None })
+            .into(),
         axes: [AxisPlan { scale: Scale::Log, extent: [0.1 + 0.2, 1e300] }; 2],
         importance: None,
         key: None,
@@ -60,7 +62,7 @@ fn manifest(build: &BuildId) -> Manifest {
         fingerprint: "f".into(),
         source_stamp: "s".into(),
         blueprint,
-        level_stats: Vec::new(),
+        level_stats: vec![LevelStats::default(); 5],
         partitions: 1,
         coverage: Vec::new(),
     }

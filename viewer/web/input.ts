@@ -59,7 +59,7 @@ function bindPointer(chart: Chart, zoomStep: number, signal: AbortSignal): void 
     // Shift would otherwise extend the page's selection of text.
     event.preventDefault();
     chart.shell.canvas.setPointerCapture(event.pointerId);
-    chart.shell.canvas.focus({ preventScroll: true });
+    chart.shell.canvas.focus({ preventScroll: true, focusVisible: false });
     selector.begin(pointOf(event));
   });
   on("lostpointercapture", () => {

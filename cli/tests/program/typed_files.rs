@@ -3,7 +3,12 @@
 use std::sync::Arc;
 
 use arrow_array::{types::Int32Type, *};
-use arrow_ipc::writer::{FileWriter, StreamWriter};
+use arrow_ipc::{
+    Block,
+    reader::read_footer_length,
+    root_as_footer,
+    writer::{FileWriter, StreamWriter},
+};
 use parquet::{arrow::ArrowWriter, file::properties::WriterProperties};
 use serde_json::json;
 
@@ -72,12 +77,15 @@ fn a_damaged_file_is_named() {
 }
 
 #[test]
-fn an_offset_beyond_the_file_is_an_error_and_no_panic() {
-    let column = || Arc::new(Int64Array::from_iter_values(0..77)) as ArrayRef;
-    let mut stream = arrow_stream(&RecordBatch::try_from_iter([("a", column()), ("b", column())]).unwrap());
-    let buffer_length = stream.windows(8).position(|bytes| bytes == (77i64 * 8).to_le_bytes()).unwrap();
-    stream[buffer_length + 2] = 1;
-    let run = with_file("broken.bin", stream, json!({}), &[]).build(&[]);
+fn damage_that_the_reader_does_not_expect_is_an_error_and_no_panic() {
+    let mut file = arrow_file(&every_type());
+    let (body, trailer) = file.split_last_chunk().unwrap();
+    let footer = root_as_footer(&body[body.len() - read_footer_length(*trailer).unwrap()..]).unwrap();
+    let Block(entry) = footer.recordBatches().unwrap().get(0);
+    // The entry ends with the batch's length, which this makes negative.
+    let end = file.windows(entry.len()).rposition(|bytes| bytes == entry).unwrap() + entry.len();
+    file[end - 1] = 0xff;
+    let run = with_file("broken.bin", file, json!({}), &[]).build(&[]);
     assert!(!run.stderr.contains("panicked"), "{run:?}");
-    run.refused(&["spec.data.files: broken.bin"]);
+    run.refused(&["spec.data.files: broken.bin: the file is damaged"]);
 }
