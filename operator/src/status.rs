@@ -159,6 +159,12 @@ mod tests {
     }
 
     #[test]
+    fn suspending_a_plot_that_is_not_ready_does_not_make_it_so() {
+        let building = after(&PlotStatus::default(), Outcome::Halted(Halt::waiting(Phase::Merging, "")));
+        assert!(!is_true(&after(&building, Outcome::Suspended), "Ready"));
+    }
+
+    #[test]
     fn a_long_cause_is_cut_but_the_served_build_is_still_named() {
         let served_build = Some(BuildStatus { id: "0123abcd".into(), ..BuildStatus::default() });
         let outcome = Outcome::Halted(Halt::stalled(FailureReason::BadInput, "€\n".repeat(2000)));

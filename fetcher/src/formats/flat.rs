@@ -138,3 +138,16 @@ fn csv_cell(value: Value) -> String {
         value => value.to_string(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_text_that_a_spreadsheet_would_run_gets_an_apostrophe() {
+        for formula in ["=1", "+1", "-1", "@A1", "  =1", "\n=1", "\tx", "\rx", "＝1"] {
+            assert_eq!(csv_cell(Value::Text(formula)), format!("'{formula}"));
+        }
+        assert_eq!([Value::Text("a=1"), Value::Text(" a"), Value::Integer(-1)].map(csv_cell), ["a=1", " a", "-1"]);
+    }
+}

@@ -57,3 +57,20 @@ pub fn decompress_onto(frame: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
     let written = DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress_to_buffer(frame, &mut end));
     written.map(drop).map_err(|error| damaged(&error))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_damaged_byte_gives_other_contents() {
+        let bytes = Vec::from_iter(0..=255);
+        let frame = compress(&bytes, Effort::Least).unwrap();
+        assert_eq!(decompress(&frame).unwrap(), bytes);
+        for place in 0..frame.len() {
+            let mut damaged = frame.clone();
+            damaged[place] ^= 1;
+            assert!(decompress(&damaged).ok().is_none_or(|read| read == bytes), "byte {place}");
+        }
+    }
+}
