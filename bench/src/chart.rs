@@ -1,6 +1,9 @@
 use std::path::Path;
 
-use plotters::prelude::*;
+use plotters::{
+    prelude::*,
+    style::text_anchor::{HPos, Pos, VPos},
+};
 
 const BLUE: RGBColor = RGBColor(0, 114, 178);
 const GREY: RGBColor = RGBColor(110, 110, 110);
@@ -29,19 +32,21 @@ pub fn draw(path: &Path, times: &[(u64, f64)]) {
     let cores = std::thread::available_parallelism().unwrap();
     let points = times.iter().map(|(rows, seconds)| (*rows as f64, *seconds));
     chart.draw_series(LineSeries::new(points.clone(), BLUE.stroke_width(2))).unwrap();
-    let labelled = |at, text: String, color: RGBColor, offset| {
+    let labelled = |at, text: String, color: RGBColor, offset, side| {
         EmptyElement::at(at)
             + Circle::new((0, 0), 4, color.filled())
-            + Text::new(text, offset, font.into_font().color(&color))
+            + Text::new(text, offset, font.into_font().color(&color).pos(Pos::new(side, VPos::Center)))
     };
     let label = |index, seconds: f64| {
         if index == 0 { format!("{seconds:.1} s: ssv, {cores} cores") } else { format!("{seconds:.1} s") }
     };
-    chart.draw_series(points.enumerate().map(|(index, at)| labelled(at, label(index, at.1), BLUE, (8, 6)))).unwrap();
     chart
-        .draw_series(PAPER.map(|(rows, seconds, text)| {
-            labelled((rows, seconds), text.into(), GREY, (-7 * text.len() as i32 - 8, -6))
-        }))
+        .draw_series(points.enumerate().map(|(index, at)| labelled(at, label(index, at.1), BLUE, (8, 12), HPos::Left)))
+        .unwrap();
+    chart
+        .draw_series(
+            PAPER.map(|(rows, seconds, text)| labelled((rows, seconds), text.into(), GREY, (-10, 0), HPos::Right)),
+        )
         .unwrap();
     area.present().unwrap();
 }
