@@ -39,12 +39,12 @@ impl BuildArgs {
 fn summary(plot: &ScalableScatterplot, Outcome { manifest, times }: &Outcome) -> String {
     let blueprint = &manifest.blueprint;
     let mut lines = vec![format!(
-        "{} {} (build {}): {} rows on {} levels, {} skipped",
+        "{} {} (build {}): {} on {}, {} skipped",
         if times.is_empty() { "Reused" } else { "Built" },
         plot.store_key(),
         manifest.build,
-        HumanCount(blueprint.rows),
-        blueprint.levels,
+        counted(blueprint.rows, "row"),
+        counted(blueprint.levels.into(), "level"),
         HumanCount(blueprint.skipped.total()),
     )];
     if blueprint.skipped.total() > 0 {
@@ -60,4 +60,8 @@ fn summary(plot: &ScalableScatterplot, Outcome { manifest, times }: &Outcome) ->
         (true, None) => {}
     }
     lines.join("\n")
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
 }

@@ -67,7 +67,7 @@ fn a_spec_may_be_saved_as_windows_does_and_among_other_documents() {
     let project = project();
     project.write("data.csv", "n,y\n1,2\n");
     for bytes in [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
-        assert!(project.write("plot.yaml", bytes).build(&[]).succeeded().contains("1 rows"));
+        assert!(project.write("plot.yaml", bytes).build(&[]).succeeded().contains(": 1 row on"));
     }
     project.write("plot.yaml", b"a: 1\nb: \xe9\n").build(&[]).refused(&["line 2 is not valid UTF-8"]);
     project.write("plot.yaml", "#".repeat(2 << 20)).build(&[]).refused(&["1 MiB"]);
