@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Parse, Text};
+use crate::{Parse, Text, Updates};
 
 /// Where the rows come from. Give exactly one of `query` and `files`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -34,6 +34,9 @@ pub struct Data {
     /// A column that identifies rows, such as an id or a name. It is indexed, so that a row can be searched for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub key_field: Option<Text>,
+    /// Keeps the plot up to date from what is new. With `keyField`, a row then replaces the one that has its key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub updates: Option<Updates>,
 }
 
 /// A volume of input files in the plot's namespace.

@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, fmt, str::FromStr};
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The exit code for a fault in the spec or the data, which a retry cannot mend. It is EX_DATAERR of sysexits.h.
@@ -65,4 +66,58 @@ pub struct JobReport {
     /// Why the pod failed. For bad input, it starts with the path of the field to change.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+}
+
+/// The termination message of an update's pod, as JSON.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct UpdateReport {
+    /// The figures of the build that is served now, or the error.
+    #[serde(flatten)]
+    pub job: JobReport,
+    /// The id of the build that is served now, even if nothing was new.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub build: Option<String>,
+    pub changes: Changes,
+    /// Why the whole source must be read. If this is set, nothing was done.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs_build: Option<String>,
+}
+
+/// What an update read, and what it did with it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Changes {
+    /// How many rows it read that no earlier update had read.
+    pub rows_read: u64,
+    /// How many new files those came from; 0 for a query.
+    pub files_read: u64,
+    /// How many rows the plot gained.
+    pub added: u64,
+    /// How many rows took the place of one with the same key.
+    pub replaced: u64,
+    /// How many rows the plot lost.
+    pub deleted: u64,
+}
+
+impl Changes {
+    /// Whether nothing was new. Such an update publishes nothing.
+    pub fn is_empty(&self) -> bool {
+        self.rows_read == 0
+    }
+}
+
+impl fmt::Display for Changes {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { rows_read, files_read, added, replaced, deleted } = *self;
+        let counted = |count: u64, noun: &str| format!("{count} new {noun}{}", if count == 1 { "" } else { "s" });
+        if self.is_empty() {
+            return formatter.write_str("nothing new");
+        }
+        write!(formatter, "read {}", counted(rows_read, "row"))?;
+        if files_read > 0 {
+            write!(formatter, " from {}", counted(files_read, "file"))?;
+        }
+        write!(formatter, ": {added} added, {replaced} replaced, {deleted} deleted")
+    }
 }

@@ -1,7 +1,7 @@
 //! The `ScalableScatterplot` resource: its grammar as Rust types, with defaults and validation.
 //!
-//! - `resource` is the root; `data`, `parse`, `layout`, `marks`, `dimension` and `config` say what the plot is, and
-//!   `database`, `build`, `fetcher` and `pods` what builds and serves it.
+//! - `resource` is the root; `data`, `parse`, `updates`, `layout`, `marks`, `dimension` and `config` say what the plot
+//!   is, and `database`, `build`, `fetcher` and `pods` what builds and serves it.
 //! - `status` is what the operator reports, and `job` what the pods of a build report to it.
 //! - `load` reads a YAML file. `shape` checks it against the schema, `validate` against the rules between fields.
 //!   `warnings` points out what is valid but would mislead.
@@ -26,6 +26,7 @@ mod scalar;
 mod shape;
 mod status;
 mod time;
+mod updates;
 mod validate;
 mod warnings;
 
@@ -47,4 +48,5 @@ pub use problem::{Problems, SpecProblem, excerpt, nearest_name};
 pub use resource::*;
 pub use scalar::*;
 pub use status::*;
-pub use time::{epoch_nanoseconds, find_time_zone, parse_time, parse_time_in};
+pub use time::{epoch_nanoseconds, find_time_zone, parse_duration, parse_time, parse_time_in};
+pub use updates::{Overlap, Updates};

@@ -1,6 +1,9 @@
-//! ISO 8601 times and named zones, as specs, requests and data all write them.
+//! ISO 8601 times, durations and named zones, as specs, requests and data all write them.
+
+use std::time::Duration;
 
 use jiff::{
+    Span, SpanRelativeTo,
     civil::{self, DateTime},
     fmt::temporal::Pieces,
     tz::{AmbiguousOffset, TimeZone},
@@ -40,4 +43,10 @@ pub fn epoch_nanoseconds(time: DateTime, zone: &TimeZone) -> i128 {
 /// A zone by its IANA name, such as Europe/Paris.
 pub fn find_time_zone(name: &str) -> Option<TimeZone> {
     TimeZone::get(name).ok().filter(|zone| !zone.is_unknown())
+}
+
+/// Reads a length of time such as 30s, 5m, 1h30m or 2d. None for months and years, whose length varies.
+pub fn parse_duration(text: &str) -> Option<Duration> {
+    let span: Span = text.parse().ok()?;
+    span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.try_into().ok()
 }

@@ -67,6 +67,9 @@ impl PlotSpec {
         if let Some(parse) = &data.parse {
             check_parse(parse, problems);
         }
+        if let Some(updates) = &data.updates {
+            updates.check(data, problems);
+        }
     }
 
     fn check_map(&self, problems: &mut Problems) {

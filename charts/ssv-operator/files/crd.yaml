@@ -468,6 +468,28 @@ spec:
                     minLength: 1
                     nullable: true
                     type: string
+                  updates:
+                    description: >-
+                      Keeps the plot up to date from what is new. With `keyField`, a row then
+                      replaces the one that has its key.
+                    nullable: true
+                    properties:
+                      cursorField:
+                        description: |-
+                          For a query: a column that grows whenever a row is added or changed, such as updated_at. An update reads only
+                          the rows from the greatest value that it has seen.
+                        x-kubernetes-preserve-unknown-fields: true
+                      deletedField:
+                        description: >-
+                          A column that removes the row with the same `keyField` where it is true, or
+                          where it holds a time.
+                        x-kubernetes-preserve-unknown-fields: true
+                      overlap:
+                        description: |-
+                          How far before that value an update starts to read, to catch rows that committed late. For a cursor of times
+                          it is a duration such as 5m, and for one of numbers a number.
+                        x-kubernetes-preserve-unknown-fields: true
+                    type: object
                   volume:
                     description: >-
                       The volume that holds `files`. Build pods mount it read-only. Not used outside
