@@ -90,7 +90,7 @@ export class Chart implements ChartParts {
   }
 
   get isAtRest(): boolean {
-    return !this.scene.isMorphing && !this.navigation?.isMoving;
+    return !this.scene.isChanging && !this.navigation?.isMoving;
   }
 
   setLook(look: Look): void {
@@ -219,7 +219,7 @@ export class Chart implements ChartParts {
     shell.setLevel(camera.level, this.meta.levels);
     shell.zoomOut.ariaDisabled = shell.reset.ariaDisabled = String(!navigation.canZoom([0.5, 0.5]));
     shell.zoomIn.ariaDisabled = String(!navigation.canZoom([2, 2]));
-    if (scene.isMorphing || density?.isFading) this.invalidate();
+    if (scene.isChanging || density?.isFading) this.invalidate();
     else this.inspector.refresh();
     this.owner.report(statusOf(this, scene, this.frame !== 0 || this.coastlines?.isLoading === true));
   }
@@ -249,7 +249,7 @@ export class Chart implements ChartParts {
     (this.baseMap ?? this.coastlines)?.draw(context, camera, pixelRatio);
     density?.draw(context, camera, pixelRatio);
     const brush = new Brush(context, camera, this.look);
-    this.scene.draw(brush, performance.now());
+    this.scene.draw(brush, performance.now(), context.canvas !== this.shell.canvas);
     this.selector.draw(context, camera);
     for (const sighting of highlighted) drawHighlight(brush, sighting, this.plane);
     (this.baseMap ?? this.coastlines)?.drawCredit(context, area, this.look);

@@ -1,5 +1,6 @@
 import { groups as groupBy, range } from "d3-array";
 import { clamp, Plane, type Region } from "../view/plane";
+import type { Work } from "../work";
 import { merged } from "./merge";
 import type { PlacedMark } from "./tiles";
 import type { Meta, Pair } from "./types";
@@ -24,7 +25,7 @@ export function regionOf({ u, v, block }: PlacedMark, level: number, meta: Meta)
  * Merges the marks of the grid in blocks of whole cells that are at least `spacing` wide and high, so that neighbours can
  * still be compared. The marks must come with the most important first.
  */
-export function mergeCells(marks: PlacedMark[], spacing: Pair, level: number, meta: Meta): PlacedMark[] {
+export function* mergeCells(marks: PlacedMark[], spacing: Pair, level: number, meta: Meta): Work<PlacedMark[]> {
   const [columns, rows] = cellsOn(level, meta) ?? [1, 1];
   const [width, height] = [blockLength(columns, spacing[0]), blockLength(rows, spacing[1])];
   const blockOf = ({ u, v }: PlacedMark): Region => {
@@ -33,15 +34,18 @@ export function mergeCells(marks: PlacedMark[], spacing: Pair, level: number, me
     return { left, right, top: 1 - high, bottom: 1 - low };
   };
   const plane = new Plane(meta);
-  return groupBy(marks, (placed) => Object.values(blockOf(placed)).join()).flatMap(([, members]) => {
+  const kept: PlacedMark[] = [];
+  for (const [, members] of groupBy(marks, (placed) => Object.values(blockOf(placed)).join())) {
+    yield;
     const [leader] = members;
-    if (!leader) return [];
+    if (!leader) continue;
     const block = blockOf(leader);
     const [u, v] = [(block.left + block.right) / 2, (block.top + block.bottom) / 2];
     const parts = members.map(({ mark }) => mark);
     const mark = parts.length === 1 ? leader.mark : merged(leader.mark, parts, level, meta);
-    return { mark: { ...mark, x: plane.x.value(u), y: plane.y.value(v) }, u, v, block };
-  });
+    kept.push({ mark: { ...mark, x: plane.x.value(u), y: plane.y.value(v) }, u, v, block });
+  }
+  return kept;
 }
 
 /** How many of an axis's cells go into a block. */

@@ -1,6 +1,11 @@
-import { extent, groups as groupBy, least, max, min, sum } from "d3-array";
+import { extent, groups as groupBy, max, min, sum } from "d3-array";
+import type { Work } from "../work";
+import { identify } from "./dimension";
 import type { PlacedMark } from "./tiles";
 import type { Aggregates, Group, Mark, Measures, Meta, Pair, Row } from "./types";
+
+/** How many marks to place between two pauses. */
+const MARKS_IN_STEP = 64;
 
 /** Orders rows with the most important first. Without an importance it leaves them as they are. */
 export function byImportance({ importance }: Meta): (a: Row, b: Row) => number {
@@ -24,28 +29,23 @@ export interface Room {
  * Merges each mark into the nearest more important one that leaves it no room, as the layout does with rows. The marks
  * must come with the most important first.
  */
-export function mergeCrowded(marks: PlacedMark[], { spacing, shareOf }: Room, level: number, meta: Meta): PlacedMark[] {
-  const crowds: Crowd[] = [];
-  // Cells are one spacing wide and high, so the crowds in reach of a mark are in the nine cells around it.
-  const byCell = new Map<string, Crowd[]>();
-  for (const leader of marks) {
+export function* mergeCrowded(marks: PlacedMark[], room: Room, level: number, meta: Meta): Work<PlacedMark[]> {
+  const { spacing, shareOf } = room;
+  const crowds = new Crowds();
+  for (const [index, leader] of marks.entries()) {
     const [x, y] = [leader.u / spacing[0], leader.v / spacing[1]];
     const own: Crowd = { x, y, share: shareOf?.(leader.mark) ?? [1, 1], leader, members: [leader.mark] };
-    const cellKey = ([right, down]: Pair): string => `${Math.floor(x) + right} ${Math.floor(y) + down}`;
-    const nearest = least(
-      NEIGHBOURS.flatMap((offset) => byCell.get(cellKey(offset)) ?? []),
-      (crowd) => distance(crowd, own),
-    );
-    if (nearest && distance(nearest, own) < 1) {
-      nearest.members.push(leader.mark);
-    } else {
-      crowds.push(own);
-      byCell.set(cellKey([0, 0]), [...(byCell.get(cellKey([0, 0])) ?? []), own]);
-    }
+    const nearest = crowds.nearestOverlapping(own);
+    if (nearest) nearest.members.push(leader.mark);
+    else crowds.add(own);
+    if (index % MARKS_IN_STEP === 0) yield;
   }
-  return crowds.map(({ leader, members }) =>
-    members.length === 1 ? leader : { ...leader, mark: merged(leader.mark, members, level, meta) },
-  );
+  const kept: PlacedMark[] = [];
+  for (const { leader, members } of crowds.all) {
+    kept.push(members.length === 1 ? leader : { ...leader, mark: merged(leader.mark, members, level, meta) });
+    yield;
+  }
+  return kept;
 }
 
 interface Crowd {
@@ -63,7 +63,35 @@ function distance(a: Crowd, b: Crowd): number {
   return 2 * Math.max(Math.abs(a.x - b.x) / (a.share[0] + b.share[0]), Math.abs(a.y - b.y) / (a.share[1] + b.share[1]));
 }
 
-const NEIGHBOURS = [-1, 0, 1].flatMap((right) => [-1, 0, 1].map((down): Pair => [right, down]));
+/** Crowds by the cell that they are in. Cells are one spacing wide and high, so only the nine around a mark matter. */
+class Crowds {
+  readonly all: Crowd[] = [];
+  private readonly byColumn = new Map<number, Map<number, Crowd[]>>();
+
+  add(crowd: Crowd): void {
+    const [column, row] = [Math.floor(crowd.x), Math.floor(crowd.y)];
+    const byRow = this.byColumn.get(column) ?? new Map<number, Crowd[]>();
+    this.byColumn.set(column, byRow.set(row, [...(byRow.get(row) ?? []), crowd]));
+    this.all.push(crowd);
+  }
+
+  nearestOverlapping(own: Crowd): Crowd | undefined {
+    let nearest: Crowd | undefined;
+    let least = 1;
+    for (const right of NEIGHBOURS) {
+      const byRow = this.byColumn.get(Math.floor(own.x) + right);
+      for (const down of NEIGHBOURS) {
+        for (const crowd of byRow?.get(Math.floor(own.y) + down) ?? []) {
+          const apart = distance(crowd, own);
+          if (apart < least) [nearest, least] = [crowd, apart];
+        }
+      }
+    }
+    return nearest;
+  }
+}
+
+const NEIGHBOURS = [-1, 0, 1];
 
 export function merged(leader: Mark, members: Mark[], level: number, meta: Meta): Mark {
   const ranked = members.flatMap(({ topK = [] }) => topK).sort(byImportance(meta));
@@ -80,7 +108,7 @@ export function merged(leader: Mark, members: Mark[], level: number, meta: Meta)
 
 function mergedGroups(members: Mark[]): Group[] {
   const all = members.flatMap(({ groups = [] }) => groups);
-  const byKey = groupBy(all, ({ key }) => JSON.stringify(key.map((value) => (value === null ? null : String(value)))));
+  const byKey = groupBy(all, ({ key }) => identify(key));
   return byKey.map(([, same]) => ({ key: same[0]?.key ?? [], ...totalOf(same) }));
 }
 

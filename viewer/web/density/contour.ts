@@ -2,14 +2,15 @@ import { range } from "d3-array";
 import type { Category } from "../look/categories";
 import type { UnitScale } from "../look/quantity";
 import { BANDS, drawBand, steppedRamp, trace } from "../marks/bands";
+import { inBatches, type Work } from "../work";
 import { Cursor } from "./cursor";
 import { classKeys, faded, measureKey, rowsKey } from "./keys";
 import type { ClassColoring } from "./look";
-import { blankImage, type Picture, type Subject } from "./picture";
+import { type Picture, rasterize, type Subject } from "./picture";
 import { steadied } from "./scales";
 import type { Sheet } from "./sheet";
+import { blankImage } from "./spares";
 import { samplingSheet, scaleUpToPeak, smooth, smoothedTally, surfaceShading } from "./surface";
-import { inBatches, type Work } from "./work";
 
 /** The outermost line runs where this many rows are nearby, so it goes round a lone row. */
 const OUTERMOST_ROWS = 0.5;
@@ -25,7 +26,7 @@ function* paintBands(subject: Subject, bandwidth: number): Work<Picture> {
   const { look, sheet, patch } = subject;
   const { coloring } = look;
   const tally = yield* smoothedTally(subject, bandwidth);
-  const shading = surfaceShading(tally, subject);
+  const shading = yield* surfaceShading(tally, subject);
   const { rows, measure } = shading;
   const toneAt = (nearby: number, sample: number): number => {
     if (!measure) return rows(nearby);
@@ -44,6 +45,7 @@ function* paintBands(subject: Subject, bandwidth: number): Work<Picture> {
       band === 0 ? trace(tally.rows, width, height, OUTERMOST_ROWS) : trace(tones, width, height, band / BANDS),
     );
   }
+  tally.recycle();
   const context = contextOnSamples(sheet, tally.sheet);
   // The lowest band of a count goes round every stray row, so it would fill the plot if it were solid.
   const colorAt = (tone: number): string => faded(look.ramp(tone), !measure && tone < 1 / BANDS ? 0.35 : 1);
@@ -58,19 +60,23 @@ function* paintBands(subject: Subject, bandwidth: number): Work<Picture> {
     measure && coloring.by === "measure"
       ? measureKey(coloring, "nearby", measure, ramp, look)
       : rowsKey("Rows nearby", rows, ramp, look);
-  return { sheet, patch, image: context.canvas, shading, legend: [key] };
+  return { sheet, patch, image: context.canvas, opacity: look.opacity, shading, legend: [key] };
 }
 
 function* paintClasses(subject: Subject, coloring: ClassColoring, bandwidth: number): Work<Picture> {
   const { look, sheet, patch, lattices, inUse, tolerance } = subject;
-  const cursor = new Cursor(patch, samplingSheet(sheet, bandwidth), lattices);
+  const cursor = yield* Cursor.over(patch, samplingSheet(sheet, bandwidth), lattices);
   const { width, height, ratio } = cursor.sheet;
   const fields = yield* rowsByCategory(cursor, coloring);
   const context = contextOnSamples(sheet, cursor.sheet);
   const peaks = new Map<string, UnitScale>();
   for (const [{ color, label }, field] of fields) {
-    smooth(field, cursor.sheet, bandwidth);
-    const scale = steadied(inUse?.classes?.get(label), scaleUpToPeak(field, OUTERMOST_ROWS / 0.1), tolerance / 3);
+    yield* smooth(field, cursor.sheet, bandwidth);
+    const scale = steadied(
+      inUse?.classes?.get(label),
+      yield* scaleUpToPeak(field, OUTERMOST_ROWS / 0.1),
+      tolerance / 3,
+    );
     peaks.set(label, scale);
     context.fillStyle = context.strokeStyle = color;
     context.lineWidth = 1.25 * ratio;
@@ -86,7 +92,7 @@ function* paintClasses(subject: Subject, coloring: ClassColoring, bandwidth: num
   }
   const text = `${CLASS_LINES.map((share) => `${100 * share}%`).join(", ")} of each class's peak`;
   const legend = [...classKeys(look), { kind: "note" as const, title: "Lines", text }];
-  return { sheet, patch, image: context.canvas, shading: { classes: peaks }, legend };
+  return { sheet, patch, image: context.canvas, opacity: look.opacity, shading: { classes: peaks }, legend };
 }
 
 /** The rows on each sample, for each category that has any. */
@@ -109,11 +115,6 @@ function* rowsByCategory(cursor: Cursor, { ofClass }: ClassColoring): Work<Map<C
     }
   });
   return fields;
-}
-
-/** A canvas only records commands until it is read. Left so, all bands would be rasterized in one long frame. */
-function rasterize(context: CanvasRenderingContext2D): void {
-  context.getImageData(0, 0, 1, 1);
 }
 
 /** A blank image of a sheet, whose units are the samples of a coarser one. */

@@ -1,9 +1,9 @@
+import { BATCH, type Work } from "../work";
 import type { Cells } from "./cells";
 import { Footprints } from "./footprints";
 import type { Lattice } from "./lattice";
 import type { Patch } from "./patch";
 import type { Sheet } from "./sheet";
-import { BATCH, type Work } from "./work";
 
 export interface Lattices {
   x?: Lattice;
@@ -12,8 +12,6 @@ export interface Lattices {
 
 /** Walks over the cells of a patch that lie on a sheet. There can be millions, so one object stands for each in turn. */
 export class Cursor {
-  readonly across: Footprints;
-  readonly down: Footprints;
   /** The current cell's place in `across` and in `down`. */
   column = 0;
   row = 0;
@@ -27,14 +25,20 @@ export class Cursor {
   start = 0;
   end = 0;
 
-  constructor(
+  private constructor(
     readonly patch: Patch,
     readonly sheet: Sheet,
-    lattices: Lattices,
-  ) {
+    readonly across: Footprints,
+    readonly down: Footprints,
+  ) {}
+
+  static *over(patch: Patch, sheet: Sheet, lattices: Lattices): Work<Cursor> {
     const { size, left, top, width, height } = sheet;
-    this.across = new Footprints(patch.grid.x, { size: size[0], start: left, count: width }, lattices.x);
-    this.down = new Footprints(patch.grid.y, { size: size[1], start: top, count: height }, lattices.y);
+    const across = new Footprints(patch.grid.x, { size: size[0], start: left, count: width }, lattices.x);
+    yield;
+    const down = new Footprints(patch.grid.y, { size: size[1], start: top, count: height }, lattices.y);
+    yield;
+    return new Cursor(patch, sheet, across, down);
   }
 
   *walk(visit: (tile: Cells) => void): Work {

@@ -2,6 +2,7 @@ import { type Api, messageOf } from "../data/api";
 import type { Look } from "../look/look";
 import type { LegendKey } from "../marks/style";
 import type { Camera } from "../view/camera";
+import { Motion, REST_MS } from "../view/motion";
 import { prefersReducedMotion } from "../view/navigation";
 import type { Plane } from "../view/plane";
 import { classKeys } from "./keys";
@@ -17,8 +18,6 @@ const MARGIN = 96;
 const LEAST_MARGIN = 32;
 /** A picture's memory grows with its pixels, so on a huge screen it has fewer than the screen. */
 const MOST_PIXELS = 9_000_000;
-/** The view is at rest when it has not moved for this long. */
-const REST_MS = 70;
 const [BUDGET_MOVING_MS, BUDGET_AT_REST_MS] = [2, 24];
 const RETRY_MS = 2000;
 
@@ -38,8 +37,7 @@ export class Density {
   /** Whether the slides are of an earlier filter or theme. */
   private areSlidesStale = false;
   private job: Job | undefined;
-  private camera: Camera | undefined;
-  private movedAt = 0;
+  private readonly motion = new Motion();
   /** When a failed picture may be tried again. */
   private retryAt = 0;
   private timer = 0;
@@ -83,15 +81,14 @@ export class Density {
   /** `target` is where the camera is heading. */
   update(camera: Camera, target: Camera): void {
     const now = performance.now();
-    if (this.camera && camera !== this.camera) this.movedAt = now;
-    this.camera = camera;
+    this.motion.follow(camera);
     const ratio = limitedRatio(camera, devicePixelRatio);
     const needed = Sheet.around(target, ratio, LEAST_MARGIN);
     this.isComplete = this.picture?.sheet.holds(needed) ?? false;
     if (this.isComplete) this.failure = undefined;
 
     // While the view moves, a picture that is a little behind is better than none, so its job runs to its end.
-    const isAtRest = now >= this.movedAt + REST_MS;
+    const isAtRest = !this.motion.isMoving;
     if (this.isComplete || (isAtRest && !this.job?.sheet.holds(needed))) this.cancel();
     if (this.isComplete) return;
     if (!this.job && now >= this.retryAt) void this.paint(target, Sheet.around(target, ratio, MARGIN));
@@ -99,7 +96,7 @@ export class Density {
   }
 
   draw(context: CanvasRenderingContext2D, camera: Camera, ratio: number): void {
-    this.slides.draw(context, camera, ratio, this.look.opacity, performance.now());
+    this.slides.draw(context, camera, ratio, performance.now());
   }
 
   hasRowsIn(camera: Camera): boolean {
@@ -116,7 +113,7 @@ export class Density {
     const painter = new Painter(this.api, this.plotLook.meta, this.plane, look);
     const signal = new AbortController().signal;
     const picture = shown?.sheet.holds(sheet) ? shown : await painter.paint({ ...order, signal });
-    return { legend: picture.legend, draw: (context) => drawPicture(context, picture, camera, ratio, look.opacity) };
+    return { legend: picture.legend, draw: (context) => drawPicture(context, picture, camera, ratio) };
   }
 
   dispose(): void {
@@ -153,7 +150,7 @@ export class Density {
   private async paint(camera: Camera, sheet: Sheet): Promise<void> {
     const control = new AbortController();
     const { signal } = control;
-    const budget = (): number => (performance.now() < this.movedAt + REST_MS ? BUDGET_MOVING_MS : BUDGET_AT_REST_MS);
+    const budget = (): number => (this.motion.isMoving ? BUDGET_MOVING_MS : BUDGET_AT_REST_MS);
     this.job = { sheet, control };
     try {
       const picture = await this.painter.paint({

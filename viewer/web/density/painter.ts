@@ -2,6 +2,7 @@ import type { Api } from "../data/api";
 import type { Axis, Meta } from "../data/types";
 import type { Camera } from "../view/camera";
 import type { Plane } from "../view/plane";
+import { runInFrames } from "../work";
 import { CellStore } from "./cell-store";
 import { paintContours } from "./contour";
 import type { Lattices } from "./cursor";
@@ -13,7 +14,6 @@ import type { Picture } from "./picture";
 import { paintPoints } from "./points";
 import type { Sheet } from "./sheet";
 import { bandwidthOf, samplingSheet } from "./surface";
-import { runInFrames } from "./work";
 
 /** How far the shading may be from the best before it is replaced: after a pan, and after any other change. */
 const PAN_TOLERANCE = 0.35;

@@ -30,15 +30,15 @@ export interface Subject {
 export interface Picture {
   sheet: Sheet;
   patch: Patch;
+  /** The sheet is in its top left corner. */
   image: HTMLCanvasElement;
+  /** What the image must be drawn with. Without a GPU it is twice as quick if its pixels have the opacity already. */
+  opacity: number;
   shading: Shading;
   legend: LegendKey[];
 }
 
-export function blankImage(
-  { width, height }: Sheet,
-  settings?: CanvasRenderingContext2DSettings,
-): CanvasRenderingContext2D {
-  const canvas = Object.assign(document.createElement("canvas"), { width, height });
-  return canvas.getContext("2d", settings) as CanvasRenderingContext2D;
+/** A canvas only records commands until it is read. Left so, they would all be rasterized in one long frame. */
+export function rasterize(context: CanvasRenderingContext2D): void {
+  context.getImageData(0, 0, 1, 1);
 }

@@ -1,5 +1,6 @@
 import type { UnitScale } from "../look/quantity";
 import { clamp, lerp } from "../view/plane";
+import type { Work } from "../work";
 import { Crowding } from "./crowding";
 import { Cursor } from "./cursor";
 import { classKeys, faded, measureKey, rowsKey } from "./keys";
@@ -8,7 +9,6 @@ import { equalizedScale, measureScale, steadied } from "./scales";
 import { deepened, shade } from "./shade";
 import type { Sheet } from "./sheet";
 import { Tally } from "./tally";
-import type { Work } from "./work";
 
 /** Where at least this share of the pixels hold rows, each row is one pixel. Elsewhere points grow. */
 const CROWDED = 0.05;
@@ -50,11 +50,13 @@ export function* paintPoints(subject: Subject): Work<Picture> {
     {
       tone: (pixel) => rows(tally.rowsAt(pixel)),
       place: (pixel, tone) => (measure ? measure(tally.valueAt(pixel)) : tone),
-      opacity: (pixel, tone) => Math.min(1, tally.cover[pixel] as number) * (isByCount ? 1 : strength(tone)),
+      opacity: (pixel, tone) =>
+        look.opacity * Math.min(1, tally.cover[pixel] as number) * (isByCount ? 1 : strength(tone)),
       ramp,
     },
     look,
   );
+  tally.recycle();
 
   const grey = (tone: number): string =>
     faded(coloring.by === "class" ? deepened(look.theme.muted, tone, look) : look.theme.muted, strength(tone));
@@ -64,13 +66,12 @@ export function* paintPoints(subject: Subject): Work<Picture> {
     // Where hardly any points overlap, there is no shading to explain.
     ...(peak >= (isByCount ? 1.5 : 4) ? [rowsKey(TITLE, rows, isByCount ? ramp : grey, look)] : []),
   ];
-  return { sheet, patch, image, shading: { rows, measure, pointRadius }, legend };
+  return { sheet, patch, image, opacity: 1, shading: { rows, measure, pointRadius }, legend };
 }
 
 function* tallyPoints(subject: Subject): Work<{ tally: Tally; pointRadius: number }> {
   const { look, sheet, patch, lattices, inUse, tolerance } = subject;
-  const cursor = new Cursor(patch, sheet, lattices);
-  yield;
+  const cursor = yield* Cursor.over(patch, sheet, lattices);
   const { crowding, rows, isSolid } = yield* survey(cursor);
   yield;
 

@@ -2,9 +2,9 @@ import { bisectLeft, cumsum } from "d3-array";
 import type { Pair } from "../data/types";
 import { type UnitScale, unitScale } from "../look/quantity";
 import { clamp, lerp } from "../view/plane";
+import { inBatches, type Work } from "../work";
 import type { MeasureColoring } from "./look";
 import type { Tally } from "./tally";
-import { inBatches, type Work } from "./work";
 
 /** Rank alone would leave the few pixels of a core one colour, so this share of the scale is logarithmic. */
 const LOGARITHMIC_SHARE = 0.35;

@@ -1,12 +1,12 @@
 import { range } from "d3-array";
 import { rgb } from "d3-color";
 import type { Ramp } from "../look/theme";
+import type { Work } from "../work";
 import type { DensityLook } from "./look";
-import { blankImage } from "./picture";
+import { blankImage } from "./spares";
 import type { Tally } from "./tally";
-import type { Work } from "./work";
 
-const STRIP_LINES = 8;
+const STRIP_LINES = 4;
 const SHADES = 256;
 /** Above this tone, a class's colour moves away from the background, so that the inside of a core shows. */
 const DEEPEN_FROM = 0.55;
@@ -40,6 +40,7 @@ export function* shade(tally: Tally, shader: Shader, { theme }: DensityLook): Wo
   const colors = [...range(SHADES).map((index) => shader.ramp(index / (SHADES - 1))), theme.neutral];
   const table = Uint8Array.from(colors.map((color) => rgb(color)).flatMap(({ r, g, b }) => [r, g, b]));
   const [isByClass, towards] = [tally.coloring.by === "class", theme.dark ? 255 : 0];
+  yield;
   const context = blankImage(tally.sheet);
   const strip = new ImageData(width, STRIP_LINES);
   const { data } = strip;

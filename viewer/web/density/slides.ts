@@ -4,6 +4,7 @@ import { clamp, type Region } from "../view/plane";
 import type { Rect } from "../view/viewport";
 import type { Picture } from "./picture";
 import { Sheet } from "./sheet";
+import { recycleImage } from "./spares";
 
 const KEPT_PICTURES = 3;
 const FADE_MS = 240;
@@ -29,11 +30,13 @@ export class Slides {
 
   /** With `fades`, the picture on show dissolves into the new one. */
   add(picture: Picture, fades: boolean): void {
+    const before = this.inUse();
     this.fade = fades && this.newest ? { from: this.newest } : undefined;
     const others = this.pictures.filter(({ sheet }) => !contains(picture.sheet.region, sheet.region));
     // The oldest that is left is the widest view, which stands in best when zooming out.
     const kept = others.length < KEPT_PICTURES ? others : others.toSpliced(-2, 1);
     this.pictures = [picture, ...kept];
+    for (const old of before) if (!this.inUse().has(old)) recycleImage(old.image);
   }
 
   clear(): void {
@@ -41,19 +44,23 @@ export class Slides {
     this.fade = undefined;
   }
 
-  draw(context: CanvasRenderingContext2D, camera: Camera, ratio: number, opacity: number, now: number): void {
+  draw(context: CanvasRenderingContext2D, camera: Camera, ratio: number, now: number): void {
     const [newest, ...older] = this.pictures;
     if (!newest) return;
     const inView = Sheet.around(camera, ratio, 0).region;
     if (!contains(newest.sheet.region, inView)) {
       const covering = older.filter(({ sheet }) => contains(sheet.region, inView));
       const standIn = least(covering, (picture) => magnification(picture, camera)) ?? older.at(-1);
-      if (standIn) drawAround(context, standIn, placeOf(newest, camera, ratio), camera, ratio, opacity);
+      if (standIn) drawAround(context, standIn, placeOf(newest, camera, ratio), camera, ratio);
     }
     const progress = this.fadeProgress(now);
     // The two never add up to much less than one of them, so the picture does not dim midway.
-    if (this.fade) drawPicture(context, this.fade.from, camera, ratio, opacity * (1 - progress ** 2));
-    drawPicture(context, newest, camera, ratio, opacity * progress);
+    if (this.fade) drawPicture(context, this.fade.from, camera, ratio, 1 - progress ** 2);
+    drawPicture(context, newest, camera, ratio, progress);
+  }
+
+  private inUse(): Set<Picture> {
+    return new Set(this.fade ? [...this.pictures, this.fade.from] : this.pictures);
   }
 
   private fadeProgress(now: number): number {
@@ -70,17 +77,17 @@ export function drawPicture(
   picture: Picture,
   camera: Camera,
   ratio: number,
-  opacity: number,
+  fade = 1,
 ): void {
   const scale = magnification(picture, camera);
   const sharpness = clamp((TOO_COARSE - scale) / (TOO_COARSE - SHARP_ENOUGH), 0, 1);
   if (sharpness === 0) return;
   const { x, y, width, height } = placeOf(picture, camera, ratio);
   context.save();
-  context.globalAlpha = opacity * sharpness;
+  context.globalAlpha = picture.opacity * fade * sharpness;
   // Smoothing takes most of a frame without a GPU, and a scaled picture only shows while the view moves.
   context.imageSmoothingEnabled = false;
-  context.drawImage(picture.image, x, y, width, height);
+  context.drawImage(picture.image, 0, 0, picture.sheet.width, picture.sheet.height, x, y, width, height);
   context.restore();
 }
 
@@ -90,7 +97,6 @@ function drawAround(
   hole: Rect,
   camera: Camera,
   ratio: number,
-  opacity: number,
 ): void {
   const { area } = camera.viewport;
   const snap = (position: number): number => Math.round(position * ratio) / ratio;
@@ -109,7 +115,7 @@ function drawAround(
     context.beginPath();
     context.rect(left, top, width, height);
     context.clip();
-    drawPicture(context, picture, camera, ratio, opacity);
+    drawPicture(context, picture, camera, ratio);
     context.restore();
   }
 }

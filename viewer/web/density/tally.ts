@@ -2,6 +2,7 @@ import type { Cells } from "./cells";
 import type { Cursor } from "./cursor";
 import type { Coloring } from "./look";
 import type { Sheet } from "./sheet";
+import { blankField, recycleField } from "./spares";
 
 /** A cell counts towards a pixel's least or greatest value only if this much of it falls there. */
 const LEAST_WEIGHT_OF_EXTREME = 0.05;
@@ -28,7 +29,7 @@ export class Tally {
     readonly sheet: Sheet,
     readonly coloring: Coloring,
   ) {
-    const plane = (): Float32Array => new Float32Array(sheet.width * sheet.height);
+    const plane = (): Float32Array => blankField(sheet);
     this.rows = plane();
     this.cover = plane();
     this.channels = Array.from({ length: { count: 0, measure: 2, class: 3 }[coloring.by] }, plane);
@@ -78,6 +79,11 @@ export class Tally {
     if (coloring.by !== "measure" || !(rows > 0)) return Number.NaN;
     if (coloring.combine === "sum") return value / Math.min(1, this.cover[pixel] as number);
     return coloring.origin + (coloring.combine === "mean" ? value / rows : value);
+  }
+
+  /** Leaves the tally's memory to the next. Nothing may use it afterwards. */
+  recycle(): void {
+    for (const field of [this.rows, this.cover, ...this.channels]) recycleField(field);
   }
 
   private add(pixel: number, weight: number, count: number, filled: number): void {

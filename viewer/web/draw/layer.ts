@@ -7,6 +7,7 @@ import type { Tier } from "../look/quantity";
 import { styleOf } from "../marks/modes";
 import type { Glyph } from "../marks/style";
 import type { Camera } from "../view/camera";
+import type { Work } from "../work";
 
 /** The smallest target for the pointer, as a radius in pixels. */
 const LEAST_TARGET = 9;
@@ -23,26 +24,28 @@ export interface Sighting {
 
 /** The marks of some tiles of one level. */
 export class Layer {
-  /** The most important first. */
-  readonly marks: PlacedMark[];
   tier: Tier;
 
-  /** Marks that are closer than `spacing` are merged. */
-  constructor(
+  private constructor(
     readonly level: number,
     readonly tiles: Tile[],
     readonly spacing: Pair | undefined,
-    look: Look,
+    /** The most important first. */
+    readonly marks: PlacedMark[],
   ) {
+    this.tier = { level };
+  }
+
+  /** Marks that are closer than `spacing` are merged. */
+  static *of(level: number, tiles: Tile[], spacing: Pair | undefined, look: Look): Work<Layer> {
     const { meta } = look;
     const { shareOf } = styleOf(look, { level });
-    const marks = tiles.flatMap((tile) => tile.marks);
+    let marks = ([] as PlacedMark[]).concat(...tiles.map((tile) => tile.marks));
     const compare = byImportance(meta);
     if (tiles.length > 1) marks.sort((a, b) => compare(a.mark.row, b.mark.row));
-    if (!spacing) this.marks = marks;
-    else if (meta.cells) this.marks = mergeCells(marks, spacing, level, meta);
-    else this.marks = mergeCrowded(marks, { spacing, shareOf }, level, meta);
-    this.tier = { level };
+    if (spacing && meta.cells) marks = yield* mergeCells(marks, spacing, level, meta);
+    else if (spacing) marks = yield* mergeCrowded(marks, { spacing, shareOf }, level, meta);
+    return new Layer(level, tiles, spacing, marks);
   }
 
   holds(level: number, tiles: Tile[], spacing: Pair | undefined): boolean {
@@ -50,17 +53,29 @@ export class Layer {
     return level === this.level && hasTiles && String(spacing) === String(this.spacing);
   }
 
-  /** The marks whose boxes meet the view. */
   sightings(camera: Camera, look: Look): Sighting[] {
     const { level } = this;
     const [style, scale] = [styleOf(look, this.tier), camera.markScale(level)];
+    return this.inView(camera, look).map((placed) => {
+      return { placed, level, glyph: style.glyph(placed.mark), x: camera.x(placed.u), y: camera.y(placed.v), scale };
+    });
+  }
+
+  /** Lays out the glyphs in view, which their style remembers, so that the first frame need not. */
+  *prepareGlyphs(camera: Camera, look: Look): Work {
+    const style = styleOf(look, this.tier);
+    for (const { mark } of this.inView(camera, look)) {
+      yield;
+      style.glyph(mark);
+    }
+  }
+
+  /** The marks whose boxes meet the view. */
+  private inView(camera: Camera, look: Look): PlacedMark[] {
+    const scale = camera.markScale(this.level);
     const { width, height } = look.meta.mark;
     const { left, right, top, bottom } = camera.region((width * scale) / 2, (height * scale) / 2);
-    return this.marks
-      .filter(({ u, v }) => left <= u && u <= right && top <= v && v <= bottom)
-      .map((placed) => {
-        return { placed, level, glyph: style.glyph(placed.mark), x: camera.x(placed.u), y: camera.y(placed.v), scale };
-      });
+    return this.marks.filter(({ u, v }) => left <= u && u <= right && top <= v && v <= bottom);
   }
 }
 

@@ -1,18 +1,25 @@
 import { max } from "d3-array";
-import type { TileAddress, Tiles } from "../data/tiles";
+import type { Tile, TileAddress, Tiles } from "../data/tiles";
 import type { Pair } from "../data/types";
 import type { Look } from "../look/look";
+import { isDensityAlone } from "../look/modes";
 import { Camera } from "../view/camera";
+import { Motion } from "../view/motion";
 import { prefersReducedMotion } from "../view/navigation";
 import type { Focus } from "../view/viewport";
+import { runUntil, type Work } from "../work";
 import type { Brush } from "./brush";
 import { Layer } from "./layer";
 import { Morph } from "./morph";
+import { SpriteBrush } from "./sprite-brush";
+import { Sprites } from "./sprites";
 
 /** A view that is stretched this much has many viewports along one axis, so it is fetched in tiles this many long. */
 const LONG_TILE = 8;
 /** The cells of the grid that are merged into a mark in view can lie this many mark boxes beyond the view. */
 const BLOCK_REACH = 2.5;
+/** While the view moves, a frame spends this long on the next layer, and on drawing marks and renewing their sprites. */
+const [LAYER_BUDGET_MS, SPRITE_BUDGET_MS] = [1.5, 2];
 
 /** Decides which marks are on show. A level stays until the next one covers the whole view, so nothing blinks. */
 export class Scene {
@@ -21,6 +28,11 @@ export class Scene {
   isComplete = false;
   failure: string | undefined;
   private morph: Morph | undefined;
+  private next: { level: number; work: Work<Layer> } | undefined;
+  private readonly motion = new Motion();
+  /** Whether the current frame is one of a moving view, which may cut corners. */
+  private isDraft = false;
+  private readonly sprites = new Sprites();
 
   constructor(
     public look: Look,
@@ -28,11 +40,16 @@ export class Scene {
     private readonly isFiltered: boolean,
   ) {}
 
-  get isMorphing(): boolean {
-    return this.morph !== undefined;
+  /** Whether the next frame will differ, even if the view stays. */
+  get isChanging(): boolean {
+    return this.morph !== undefined || this.isDraft;
   }
 
   update(camera: Camera, destination: Focus | undefined): void {
+    this.motion.follow(camera);
+    this.isDraft = this.motion.isMoving && this.layer !== undefined && !isDensityAlone(this.look.meta);
+    // A layer that was begun on the way may not be the one for the place where the view has stopped.
+    if (!this.isDraft) this.next = undefined;
     const needed = this.inView(camera, camera.level);
     const ahead = destination ? new Camera(camera.viewport, destination) : undefined;
     this.tiles.want([...needed, ...(ahead ? this.inView(ahead, ahead.level) : this.likelyNext(camera))]);
@@ -46,21 +63,49 @@ export class Scene {
     const loaded = newLevel === undefined ? [] : this.tiles.loaded(this.inView(camera, level));
     const tiles = loaded.length > 0 ? loaded : (before?.tiles ?? []);
     const spacing = this.look.drawsMarks ? camera.neededSpacing(level) : undefined;
-    if (before?.holds(level, tiles, spacing)) return;
-    if (before && before.level !== level) this.morph = prefersReducedMotion() ? undefined : new Morph(before);
-    this.layer = new Layer(level, tiles, spacing, this.look);
-    if (spacing || this.isFiltered) this.layer.tier = this.ownTier(this.layer, before);
+    if (before?.holds(level, tiles, spacing)) {
+      this.next = undefined;
+      return;
+    }
+    // Other work on the same level runs to its end, or a view that keeps moving would never get a new layer.
+    if (this.next?.level !== level) this.next = { level, work: this.prepare(level, tiles, spacing, camera) };
+    const step = runUntil(this.next.work, this.isDraft ? performance.now() + LAYER_BUDGET_MS : Infinity);
+    if (step.done) this.show(step.value);
   }
 
   dispose(): void {
     this.tiles.want([]);
+    this.sprites.clear();
   }
 
-  draw(brush: Brush, now: number): void {
+  /** Unless `isExact`, the marks of a moving view are copied from sprites. */
+  draw(brush: Brush, now: number, isExact: boolean): void {
     if (this.morph?.isOver(now)) this.morph = undefined;
-    if (!this.layer) return;
-    if (this.morph) this.morph.draw(brush, this.layer, now);
-    else brush.layer(this.layer, 1);
+    const { layer, morph, sprites } = this;
+    if (!layer || isDensityAlone(this.look.meta)) return;
+    const drawWith = (used: Brush): void => (morph ? morph.draw(used, layer, now) : used.layer(layer, 1));
+    if (this.isDraft && !isExact && !brush.hasSurface(layer.level)) {
+      const copier = new SpriteBrush(brush, sprites);
+      copier.frame(now + SPRITE_BUDGET_MS, () => drawWith(copier));
+    } else {
+      sprites.clear();
+      drawWith(brush);
+    }
+  }
+
+  private *prepare(level: number, tiles: Tile[], spacing: Pair | undefined, camera: Camera): Work<Layer> {
+    const layer = yield* Layer.of(level, tiles, spacing, this.look);
+    if (spacing || this.isFiltered) layer.tier = this.ownTier(layer, this.layer);
+    yield* layer.prepareGlyphs(camera, this.look);
+    return layer;
+  }
+
+  private show(layer: Layer): void {
+    const before = this.layer;
+    const canMorph = !prefersReducedMotion() && !isDensityAlone(this.look.meta);
+    if (before && before.level !== layer.level) this.morph = canMorph ? new Morph(before) : undefined;
+    this.layer = layer;
+    this.next = undefined;
   }
 
   /**

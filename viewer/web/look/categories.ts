@@ -1,5 +1,5 @@
 import { ascending, rollup, sort, sum } from "d3-array";
-import { nameOf } from "../data/dimension";
+import { identify, nameOf } from "../data/dimension";
 import type { Dimension, Group, Value } from "../data/types";
 import type { Columns } from "./columns";
 import { keyLabel } from "./keys";
@@ -12,11 +12,6 @@ export interface Category {
   keys: Value[][];
   /** Its rows in the whole plot. */
   count: number;
-}
-
-/** A key as something that a Map can look up. This runs for every group of every mark, so one dimension skips JSON. */
-function identify(key: Value[]): Value | undefined {
-  return key.length === 1 ? key[0] : JSON.stringify(key.map((value) => (value === null ? null : String(value))));
 }
 
 /** Gives each combination of dimension values a colour, the same on every mark and level. */

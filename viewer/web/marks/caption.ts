@@ -1,8 +1,8 @@
-import type { Mark } from "../data/types";
+import type { Row } from "../data/types";
 import { compact } from "../look/format";
 import type { Look } from "../look/look";
 import { fillSlip, wrap } from "./label";
-import { fillDisc, isReadable, type Style } from "./style";
+import { fillDisc, isReadable, memoize, type Style } from "./style";
 import { labelColumn } from "./text";
 
 const FONT_SIZE = 12;
@@ -24,23 +24,23 @@ export function captionStyle(look: Look): Style {
   const widthOf = (text: string, inFont: string): number =>
     Object.assign(ruler, { font: inFont }).measureText(text).width;
 
-  const layOut = ({ row }: Mark): { lines: string[]; width: number; height: number } => {
+  const layOut = memoize((row: Row): { lines: string[]; width: number; height: number } => {
     ruler.font = font;
     const lines = wrap(ruler, column.format(row[column.name]), Math.max(1, meta.mark.width - 4 * PADDING), linesAbove);
     const width = Math.max(0, ...lines.map((line) => widthOf(line, font))) + 2 * PADDING;
     return { lines, width, height: lines.length * LINE_HEIGHT };
-  };
+  });
   const text = look.showsCount ? `${column.title}, and the rows it stands for` : column.title;
 
   return {
     legend: [{ kind: "note", title: "Label", text }],
     shareOf(mark) {
-      const { width, height } = layOut(mark);
+      const { width, height } = layOut(mark.row);
       const needed = Math.max(width, 2 * (LIFT + WIDEST_COUNT));
       return [Math.min(1, needed / meta.mark.width), Math.min(1, (2 * (LIFT + height)) / meta.mark.height)];
     },
     glyph(mark) {
-      const { lines, width, height } = layOut(mark);
+      const { lines, width, height } = layOut(mark.row);
       const count = look.showsCount && mark.count > 1 ? compact(mark.count) : "";
       const countWidth = widthOf(count, countFont) + PADDING;
       // A box too low for text above the dot has the text alone, in its middle.

@@ -8,7 +8,7 @@ import type { Tier } from "../look/quantity";
 import { columnQuantity, type Quantity } from "../look/quantity";
 import { lerp } from "../view/plane";
 import { fullRadius } from "./circle";
-import { fillRimmedDisc, type LegendKey, rampKey, roundGlyph, type Style, swatchKey } from "./style";
+import { discGlyph, type LegendKey, rampKey, type Style, swatchKey } from "./style";
 
 const SMALLEST_RADIUS = 0.38;
 const LONE_ROW_PIXELS = 3;
@@ -34,7 +34,7 @@ export function dotStyle(look: Look, tier: Tier): Style {
     glyph(mark) {
       const value = amount.of(mark);
       const [radius, color] = [radiusAt(value === undefined ? 0 : size(value)), coloring.of(mark)];
-      return roundGlyph(radius, (context) => fillRimmedDisc(context, radius, color, look));
+      return discGlyph(radius, color, look);
     },
   };
 }

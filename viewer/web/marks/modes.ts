@@ -45,6 +45,9 @@ const STYLES: Record<Mode, (look: Look, tier: Tier) => Style> = {
 /** The styles that were used last, since making one takes long and each remembers its glyphs. */
 const stylesOf = memoize((_look: Look) => new Map<string, Style>());
 
+/** Captions are alike on all tiers, so one style measures their text for all. */
+const captionStyleOf = memoize(captionStyle);
+
 export function styleOf(look: Look, tier: Tier): Style {
   const styles = stylesOf(look);
   const key = `${tier.level} ${tier.peak} ${tier.isFiltered}`;
@@ -71,7 +74,7 @@ function chooseStyle(look: Look): (look: Look, tier: Tier) => Style {
   const { mode } = look.meta.marks.cluster;
   if (isDensityAlone(look.meta)) return hiddenStyle;
   if (look.hasRings) return ringStyle;
-  return mode === "text" && look.showsDensity ? captionStyle : STYLES[mode];
+  return mode === "text" && look.showsDensity ? captionStyleOf : STYLES[mode];
 }
 
 /** Where the density is all that is drawn, marks are still there for the keyboard and the search. */

@@ -5,7 +5,7 @@ import type { Tier } from "../look/quantity";
 import { clamp, lerp } from "../view/plane";
 import { fullRadius, pointRadius, sizeNote } from "./circle";
 import { centeredNumber } from "./label";
-import { fillDisc, fillRimmedDisc, roundGlyph, type Style, swatchKey, TURN } from "./style";
+import { discGlyph, fillDisc, roundGlyph, type Style, swatchKey, TURN } from "./style";
 
 const DEFAULT_HOLE = 0.62;
 /** A smaller hole has no room for the number. */
@@ -29,35 +29,37 @@ export function pieStyle(look: Look, tier: Tier): Style {
 
       if (mark.count === 1) {
         const [radius, color] = [pointRadius(look), slices[0]?.color ?? look.accent];
-        return roundGlyph(radius, (context) => fillRimmedDisc(context, radius, color, look));
+        return discGlyph(radius, color, look);
       }
       const radius = lerp(smallest, fullRadius(look), size(amount));
-      const wedges = layOut(slices, radius, radius * hole);
       const label = centeredNumber(look, compact(amount), radius * hole, theme.text);
       return roundGlyph(radius, (context, scale) => {
         if (look.showsDensity) fillDisc(context, radius + 1, theme.background);
         else if (hole > 0) fillDisc(context, radius * hole + 0.5, theme.background);
-        for (const { color, path } of wedges) {
-          context.fillStyle = color;
-          context.fill(path);
-        }
+        fillWedges(context, slices, radius, radius * hole);
         if (hole >= LEAST_LABEL_HOLE) label(context, scale);
       });
     },
   };
 }
 
-function layOut(slices: { color: string; value: number }[], outer: number, inner: number) {
+interface Slice {
+  color: string;
+  value: number;
+}
+
+function fillWedges(context: CanvasRenderingContext2D, slices: Slice[], outer: number, inner: number): void {
   const whole = sum(slices, ({ value }) => value);
   let start = -TURN / 4;
-  return slices.map(({ color, value }) => {
+  for (const { color, value } of slices) {
     const angle = (TURN * value) / whole;
     // A thin slice gives up less of its width, so that it still shows.
     const inset = (radius: number): number => (slices.length > 1 ? Math.min(GAP_PIXELS / 2 / radius, angle / 4) : 0);
-    const path = new Path2D();
-    path.arc(0, 0, outer, start + inset(outer), start + angle - inset(outer));
-    path.arc(0, 0, inner, start + angle - inset(inner), start + inset(inner), true);
+    context.beginPath();
+    context.arc(0, 0, outer, start + inset(outer), start + angle - inset(outer));
+    context.arc(0, 0, inner, start + angle - inset(inner), start + inset(inner), true);
+    context.fillStyle = color;
+    context.fill();
     start += angle;
-    return { color, path };
-  });
+  }
 }

@@ -19,6 +19,8 @@ export interface Glyph {
   height: number;
   round: boolean;
   opacity?: number;
+  /** Set if the glyph is a plain disc of this colour. It then differs from others of that colour in size alone. */
+  discColor?: string;
   /** `scale` is already applied. It tells whether text would be too small to read. */
   draw(context: CanvasRenderingContext2D, scale: number): void;
 }
@@ -59,6 +61,10 @@ export function fillDisc(context: CanvasRenderingContext2D, radius: number, colo
 export function fillRimmedDisc(context: CanvasRenderingContext2D, radius: number, color: string, look: Look): void {
   if (look.showsDensity) fillDisc(context, radius, look.theme.background);
   fillDisc(context, look.showsDensity ? radius - Math.min(RIM, radius / 4) : radius, color);
+}
+
+export function discGlyph(radius: number, color: string, look: Look): Glyph {
+  return { ...roundGlyph(radius, (context) => fillRimmedDisc(context, radius, color, look)), discColor: color };
 }
 
 export function swatchKey(categories: Categories): LegendKey {

@@ -27,6 +27,8 @@ export function swatch(color: string, radius = 5): HTMLCanvasElement {
 /** Building a legend takes a good part of a frame, so this does it only when the legend would look different. */
 export class Legend {
   private shown: { look: Look; filter: Filter; keys: string } | undefined;
+  /** The boxes on show, by what they say. */
+  private boxes = new Map<string, HTMLElement>();
 
   constructor(
     private readonly replace: (content: HTMLElement[]) => void,
@@ -35,17 +37,42 @@ export class Legend {
 
   /** `markScale` is how large marks are drawn, which samples of their size must follow. Returns whether it changed. */
   show(keys: LegendKey[], look: Look, markScale: number, filter: Filter): boolean {
-    const sampleScale = keys.some(({ kind }) => kind === "sizes") && markScale.toFixed(1);
-    const text = JSON.stringify([sampleScale, keys], (name, value) => (name === "categories" ? undefined : value));
+    const describe = (key: LegendKey): string => description(key, markScale);
+    const text = keys.map(describe).join();
     const { shown } = this;
-    if (shown?.look === look && shown.filter === filter && shown.keys === text) return false;
+    const isSamePlot = shown?.look === look && shown.filter === filter;
+    if (isSamePlot && shown.keys === text) return false;
     this.shown = { look, filter, keys: text };
-    this.replace(content(keys, look, markScale, { filter, change: this.changeFilter }));
+    const reusable = isSamePlot ? this.boxes : undefined;
+    this.boxes = new Map();
+    for (const { key, build } of content(keys, look, markScale, { filter, change: this.changeFilter })) {
+      // Two keys may read alike, so a box is known by its place too.
+      const name = `${this.boxes.size} ${key ? describe(key) : ""}`;
+      this.boxes.set(name, reusable?.get(name) ?? build());
+    }
+    this.replace([...this.boxes.values()]);
     return true;
   }
 }
 
-function content(keys: LegendKey[], look: Look, markScale: number, control: FilterControl): HTMLElement[] {
+/** Two keys of one plot that have the same description look the same. */
+function description(key: LegendKey, markScale: number): string {
+  if (key.kind === "swatches") return key.title;
+  if (key.kind === "sizes") return JSON.stringify([key, sampleScale(key.sizes, markScale).toFixed(1)]);
+  return JSON.stringify([key, key.kind === "ramp" && key.ramp(0)]);
+}
+
+function sampleScale(sizes: { radius: number }[], markScale: number): number {
+  return Math.min(markScale, LARGEST_SAMPLE / Math.max(...sizes.map(({ radius }) => radius)));
+}
+
+/** A part of the legend. The one that only serves to filter has no key. */
+interface Box {
+  key?: LegendKey;
+  build(): HTMLElement;
+}
+
+function content(keys: LegendKey[], look: Look, markScale: number, control: FilterControl): Box[] {
   const { categories: groups, theme } = look;
   const box = (kind: string, title: string, content: HTMLElement[]) =>
     element("div", { class: `key ${kind}` }, element("span", { class: "name" }, title), ...content);
@@ -61,11 +88,13 @@ function content(keys: LegendKey[], look: Look, markScale: number, control: Filt
     .filter((key, index) => !isRepeat(key, index))
     .map((key) => {
       const isFilter = key.kind === "swatches" && canFilter(key.categories);
-      return box(key.kind, key.title, isFilter ? buttons(key.categories) : entries(key, theme.neutral, markScale));
+      const inside = () => (isFilter ? buttons(key.categories) : entries(key, theme.neutral, markScale));
+      return { key, build: () => box(key.kind, key.title, inside()) };
     });
   const isListed = keys.some((key) => key.kind === "swatches" && key.categories.title === groups?.title);
   // A plot that does not show its groups by colour can still be filtered by them.
-  return groups && !isListed ? [...boxes, box("swatches", groups.title, buttons(groups, theme.neutral))] : boxes;
+  if (!groups || isListed) return boxes;
+  return [...boxes, { build: () => box("swatches", groups.title, buttons(groups, theme.neutral)) }];
 }
 
 function filterButton({ label, keys, count }: Category, color: string, fields: string[], control: FilterControl) {
@@ -93,7 +122,7 @@ function entries(key: LegendKey, neutral: string, markScale: number): HTMLElemen
     case "swatches":
       return key.categories.all.map(({ color, label }) => entry(swatch(color), label));
     case "sizes": {
-      const scale = Math.min(markScale, LARGEST_SAMPLE / Math.max(...key.sizes.map(({ radius }) => radius)));
+      const scale = sampleScale(key.sizes, markScale);
       return key.sizes.map(({ radius, label }) => entry(swatch(neutral, radius * scale), label));
     }
     case "ramp": {

@@ -92,7 +92,11 @@ export class Shell {
     // The legend's numbers follow the canvas's size. If it could shrink as well as grow, the two might never settle.
     this.legend.style.setProperty("--held-height", `${offsetWidth === this.legendWidth ? offsetHeight : 0}px`);
     this.legendWidth = offsetWidth;
-    this.legend.replaceChildren(...content);
+    // Boxes that stay are left in place, which spares their layout.
+    for (const old of [...this.legend.children]) if (!content.includes(old as HTMLElement)) old.remove();
+    for (const [index, box] of content.entries()) {
+      if (!box.parentNode) this.legend.insertBefore(box, this.legend.children[index] ?? null);
+    }
     this.legend.scrollTop = scrollTop;
     buttons()[focused]?.focus({ preventScroll: true });
   }

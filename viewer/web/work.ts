@@ -2,7 +2,7 @@
 export type Work<Result = void> = Generator<void, Result, void>;
 
 /** How many pixels or records to handle between two pauses. It takes well under a millisecond. */
-export const BATCH = 4096;
+export const BATCH = 2048;
 
 /**
  * Runs work for `budget()` milliseconds in each frame, so that the view keeps moving. A web worker is no option: a page
@@ -13,9 +13,7 @@ export function runInFrames<Result>(work: Work<Result>, budget: () => number, si
     const slice = (): void => {
       try {
         signal.throwIfAborted();
-        const deadline = performance.now() + budget();
-        let step = work.next();
-        while (!step.done && performance.now() < deadline) step = work.next();
+        const step = runUntil(work, performance.now() + budget());
         if (step.done) resolve(step.value);
         else requestAnimationFrame(slice);
       } catch (error) {
@@ -24,6 +22,13 @@ export function runInFrames<Result>(work: Work<Result>, budget: () => number, si
     };
     requestAnimationFrame(slice);
   });
+}
+
+/** Takes at least one step, and more until the work is done or `performance.now()` reaches the deadline. */
+export function runUntil<Result>(work: Work<Result>, deadline: number): IteratorResult<void, Result> {
+  let step = work.next();
+  while (!step.done && performance.now() < deadline) step = work.next();
+  return step;
 }
 
 /** Calls `handle` for one batch of the indexes below `count` after another. */
