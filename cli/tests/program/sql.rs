@@ -176,6 +176,18 @@ fn a_source_behind_pgbouncer_is_read_even_with_one_connection() {
 }
 
 #[test]
+fn the_servers_timeouts_are_lifted_and_the_urls_own_is_named() {
+    let server = Postgres::start(&[]);
+    server.sql("postgres", POINTS);
+    server.sql("postgres", "ALTER ROLE postgres SET idle_in_transaction_session_timeout = 1; ALTER ROLE postgres SET statement_timeout = 1000");
+    let (url, slow) = (server.url("postgres"), "SELECT 1 AS a, 1 AS b FROM pg_sleep(2)");
+    check_points(&url);
+    build(&url, slow).succeeded();
+    let run = build(&format!("{url}?options=-c%20statement_timeout%3D1000"), slow);
+    assert!(run.code == Some(65) && run.stderr.contains("statement_timeout"), "{run:?}");
+}
+
+#[test]
 fn verify_full_checks_the_certificate_and_no_message_shows_the_password() {
     let server = Postgres::start(&[]);
     let own = rcgen::generate_simple_self_signed(["localhost".into()]).unwrap();

@@ -28,8 +28,12 @@ const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
 const JOIN_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Pins how values that are sent as text are spelt.
-const SETTINGS: &str = "SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3";
+/// Pins how values that are sent as text are spelt, and lifts the timeouts that managed databases set. A limit on the
+/// work that the URL itself sets stays.
+const SETTINGS: &str = "SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3;
+    SET LOCAL idle_in_transaction_session_timeout = 0;
+    SELECT set_config(name, '0', true) FROM pg_settings
+    WHERE name IN ('statement_timeout', 'transaction_timeout') AND setting <> '0' AND source <> 'client'";
 
 /// The URL of the database that a query runs on.
 pub fn address(settings: &SourceSettings) -> Result<&str> {

@@ -3,6 +3,7 @@
 //! `local` and `remote` search folders and buckets, and `packed` archives. `sifting` tells data from what lies beside
 //! it, `table_formats` refuses the folders whose files are not all current, and `hive` reads columns from folder names.
 
+mod bucket_credentials;
 mod hive;
 mod listed;
 mod local;

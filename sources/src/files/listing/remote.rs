@@ -1,6 +1,6 @@
 //! Finds the files behind http(s):// and s3:// URLs.
 
-use std::{env, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
 use futures::{StreamExt, TryStreamExt};
 use object_store::{
@@ -10,6 +10,7 @@ use object_store::{
 use url::Url;
 
 use super::{
+    bucket_credentials,
     listed::{ListedFile, Listing},
     sifting,
     table_formats::{self, TABLE_FORMATS},
@@ -49,7 +50,10 @@ pub fn list(entry: &str, field: &str) -> Result<Listing> {
     let origin = format!("{}://{}", url.scheme(), &url[url::Position::BeforeHost..url::Position::AfterPort]);
     let found = match url.scheme() {
         "http" | "https" => wait(find_on_web(&url)),
-        "s3" => wait(find_in_bucket(&origin, entry.splitn(4, '/').nth(3).unwrap_or_default())),
+        "s3" => {
+            let builder = bucket_credentials::checked(AmazonS3Builder::from_env()).map_err(refuse)?;
+            wait(find_in_bucket(builder, &origin, entry.splitn(4, '/').nth(3).unwrap_or_default()))
+        }
         other => return Err(refuse(format!("{other}:// is not supported; use http://, https://, s3:// or a path"))),
     };
     let shown = format!("{origin}{}", url.path());
@@ -89,13 +93,8 @@ async fn find_on_web(url: &Url) -> object_store::Result<Found> {
 }
 
 /// `key` is an object, a folder or a glob.
-async fn find_in_bucket(bucket: &str, key: &str) -> object_store::Result<Found> {
-    // Without credentials the library would ask the machine's metadata service, which would lend a node's role to
-    // anyone who may create a plot.
-    let sources = ["AWS_ACCESS_KEY_ID", "AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_CREDENTIALS_FULL_URI"];
-    let is_anonymous = sources.iter().all(|name| env::var_os(name).is_none());
-    let builder = AmazonS3Builder::from_env().with_url(bucket).with_client_options(client_options());
-    let store = builder.with_retry(retries()).with_skip_signature(is_anonymous).build()?;
+async fn find_in_bucket(builder: AmazonS3Builder, bucket: &str, key: &str) -> object_store::Result<Found> {
+    let store = builder.with_url(bucket).with_client_options(client_options()).with_retry(retries()).build()?;
     let wildcard = key.find(['*', '?', '[']);
     if wildcard.is_none() && !key.is_empty() && !key.ends_with('/') {
         match store.get_opts(&Path::parse(key)?, GetOptions { head: true, ..GetOptions::default() }).await {
