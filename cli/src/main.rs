@@ -3,6 +3,7 @@
 //! `spec_file` finds the spec, or has one drafted for a data file and the user's `wishes`. `default_store` says where
 //! the plot is kept, `watch` follows edits to the spec, and `server` starts a fetcher.
 
+mod address;
 mod browser;
 mod build;
 mod default_store;

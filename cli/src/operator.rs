@@ -4,6 +4,8 @@ use std::net::SocketAddr;
 
 use ssv_operator::OperatorSettings;
 
+use crate::address;
+
 #[derive(clap::Args)]
 pub struct OperatorArgs {
     /// The image of build and fetcher pods
@@ -28,7 +30,7 @@ pub struct OperatorArgs {
     #[arg(long, default_value = "ssv-operator")]
     lease: String,
     /// Where to serve /healthz, /readyz and /metrics
-    #[arg(long, default_value = "0.0.0.0:8080")]
+    #[arg(long, default_value = "[::]:8080")]
     listen: SocketAddr,
 }
 
@@ -44,7 +46,7 @@ impl OperatorArgs {
             namespace,
             identity,
             lease,
-            listen,
+            listen: address::usable(listen),
         };
         Ok(ssv_operator::run(settings).await?)
     }

@@ -14,7 +14,7 @@ use ssv_store::Store;
 use tokio::signal::unix::{SignalKind, signal};
 use url::Url;
 
-use crate::{output, runtime};
+use crate::{address, output, runtime};
 
 #[derive(clap::Args)]
 pub struct ServerArgs {
@@ -34,6 +34,9 @@ pub struct ServerArgs {
     #[arg(long, env = "SSV_CLIENT_TIMEOUT", default_value_t = 30, value_name = "SECONDS")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     client_timeout: u32,
+    /// How long a connection may wait for its next request; make it longer than a load balancer's [default: --client-timeout]
+    #[arg(long, env = "SSV_IDLE_TIMEOUT", value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
+    idle_timeout: Option<u32>,
     /// The memory for cached blocks, in MiB
     #[arg(long, env = "SSV_CACHE_MIB", default_value_t = 128, value_name = "MIB")]
     #[arg(value_parser = clap::value_parser!(u32).range(..=1 << 20))]
@@ -49,6 +52,7 @@ fn web_address(text: &str) -> Result<Url, &'static str> {
 pub struct Server {
     listener: TcpListener,
     settings: Settings,
+    idle_timeout: Duration,
     cache_bytes: u64,
 }
 
@@ -61,9 +65,11 @@ impl ServerArgs {
             tokens: self.token_file.map(read).transpose()?,
             client_timeout: Duration::from_secs(self.client_timeout.into()),
         };
-        let listener = TcpListener::bind(&self.listen)
+        let listen = self.listen.parse().map_or(self.listen.clone(), |numeric| address::usable(numeric).to_string());
+        let listener = TcpListener::bind(listen)
             .with_context(|| format!("cannot listen on {}; choose another with --listen", self.listen))?;
-        Ok(Server { listener, settings, cache_bytes: u64::from(self.cache_mib) << 20 })
+        let idle_timeout = Duration::from_secs(self.idle_timeout.unwrap_or(self.client_timeout).into());
+        Ok(Server { listener, settings, idle_timeout, cache_bytes: u64::from(self.cache_mib) << 20 })
     }
 }
 
@@ -85,7 +91,14 @@ impl Server {
             let stop = async {
                 tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
             };
-            ssv_fetcher::serve(self.listener.try_into()?, follower, self.settings, stop).await;
+            ssv_fetcher::serve_with_idle_timeout(
+                self.listener.try_into()?,
+                follower,
+                self.settings,
+                self.idle_timeout,
+                stop,
+            )
+            .await;
             Ok(())
         })
     }

@@ -19,5 +19,5 @@ pub mod wire;
 pub use export::Export;
 pub use follower::Follower;
 pub use formats::{FlatFormat, tile::Tile};
-pub use http::{Settings, Tokens, serve};
+pub use http::{Settings, Tokens, serve, serve_with_idle_timeout};
 pub use problem::Problem;

@@ -234,6 +234,26 @@ fn overload_gets_a_503_and_slow_clients_are_cut_off() {
 }
 
 #[test]
+fn an_idle_connection_outlasts_the_client_timeout_until_its_place_is_needed() {
+    let server = crate::support::sales_project("plot", 10).serve(&["--client-timeout", "1", "--idle-timeout", "600"]);
+    let mut idle = connect(&server, "");
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    idle.write_all(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+    let mut start = [0; 12];
+    idle.read_exact(&mut start).unwrap();
+    assert_eq!(&start, b"HTTP/1.1 200");
+
+    // The server closes its ends when all its places are taken. Until then, the test needs a descriptor for each.
+    let limits = Command::new("sh").args(["-c", "ulimit -n"]).output().unwrap().stdout;
+    if String::from_utf8(limits).unwrap().trim().parse().is_ok_and(|most: u32| most < 4096) {
+        return eprintln!("skipped the rest: it needs 4096 open files");
+    }
+    let _others: Vec<_> = (0..2048).map(|_| connect(&server, "")).collect();
+    assert_eq!(server.get("/v1/meta").status, 200);
+    assert!(idle.read_to_end(&mut Vec::new()).is_ok());
+}
+
+#[test]
 fn sigterm_lets_a_reply_finish() {
     let project = wide_project();
     let mut server = project.serve(&[]);

@@ -19,7 +19,7 @@ use crate::Follower;
 /// How long the requests under way may take to finish once the server is told to stop.
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(20);
 
-/// Further connections wait in the system's queue.
+/// At this many, those that are open are told to close. Further ones wait in the system's queue meanwhile.
 const MOST_CONNECTIONS: usize = 2048;
 
 /// The most that one connection buffers. A request's head must fit into it.
@@ -27,17 +27,33 @@ const BUFFER_BYTES: usize = 64 << 10;
 
 /// Serves until `stop` completes.
 pub async fn serve(listener: TcpListener, follower: Arc<Follower>, settings: Settings, stop: impl Future<Output = ()>) {
+    let idle_timeout = settings.client_timeout;
+    serve_with_idle_timeout(listener, follower, settings, idle_timeout, stop).await;
+}
+
+/// As [`serve`], but a connection may take `idle_timeout` to send its next request.
+pub async fn serve_with_idle_timeout(
+    listener: TcpListener,
+    follower: Arc<Follower>,
+    settings: Settings,
+    idle_timeout: Duration,
+    stop: impl Future<Output = ()>,
+) {
     let timeout = settings.client_timeout;
     let handlers = Arc::new(Handlers::new(follower, settings));
     let service = TowerToHyperService::new(warp::service(service::filter(handlers.clone())));
     let refresher = tokio::spawn(refresh::keep_fresh(handlers));
 
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(BUFFER_BYTES);
-    let connections = GracefulShutdown::new();
+    http.timer(TokioTimer::new()).header_read_timeout(idle_timeout).max_buf_size(BUFFER_BYTES);
+    let mut connections = GracefulShutdown::new();
     let slots = Arc::new(Semaphore::new(MOST_CONNECTIONS));
     let mut stop = std::pin::pin!(stop);
     loop {
+        // Idle connections must not keep new clients out. This closes them, and the busy ones after their replies.
+        if slots.available_permits() == 0 {
+            tokio::spawn(std::mem::replace(&mut connections, GracefulShutdown::new()).shutdown());
+        }
         let next = async { (slots.clone().acquire_owned().await, listener.accept().await) };
         let (slot, accepted) = tokio::select! {
             next = next => next,
@@ -63,6 +79,7 @@ pub async fn serve(listener: TcpListener, follower: Arc<Follower>, settings: Set
         }
     }
     drop(listener);
-    tokio::time::timeout(DRAIN_TIMEOUT, connections.shutdown()).await.ok();
+    tokio::spawn(connections.shutdown());
+    tokio::time::timeout(DRAIN_TIMEOUT, slots.acquire_many(MOST_CONNECTIONS as u32)).await.ok();
     refresher.abort();
 }

@@ -22,6 +22,6 @@ mod service;
 mod settings;
 mod tokens;
 
-pub use connections::serve;
+pub use connections::{serve, serve_with_idle_timeout};
 pub use settings::Settings;
 pub use tokens::Tokens;
