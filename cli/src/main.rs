@@ -28,7 +28,7 @@ mod wishes;
 use std::{io::Write, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
-use ssv_crds::{BAD_INPUT_EXIT_CODE, Problems};
+use ssv_crds::{BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE, Problems};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -103,6 +103,11 @@ fn main() -> ExitCode {
         || matches!(error.downcast_ref(), Some(ssv_job_runner::Error::Input(_)));
     if let Some(advice) = advice.filter(|_| is_bad_input && advises_a_setting(&error)) {
         output::tell(advice);
+    }
+    if is_in_a_pod
+        && matches!(error.downcast_ref(), Some(ssv_job_runner::Error::Store(cause)) if cause.is_out_of_room())
+    {
+        return NO_ROOM_EXIT_CODE.into();
     }
     if is_bad_input { BAD_INPUT_EXIT_CODE.into() } else { ExitCode::FAILURE }
 }

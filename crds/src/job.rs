@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 /// The exit code for a fault in the spec or the data, which a retry cannot mend. It is EX_DATAERR of sysexits.h.
 pub const BAD_INPUT_EXIT_CODE: u8 = 65;
 
+/// The exit code of a build's pod when the database has no room left. It is EX_CANTCREAT of sysexits.h.
+pub const NO_ROOM_EXIT_CODE: u8 = 73;
+
 /// A step of a build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum BuildPhase {

@@ -1,5 +1,7 @@
 use std::{error::Error as _, io, path::PathBuf, str::FromStr};
 
+use tokio_postgres::error::SqlState;
+
 use crate::{BuildId, format::VERSION};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -57,6 +59,11 @@ impl TryFrom<String> for BuildId {
 }
 
 impl Error {
+    /// Whether a volume of the database is full. Trying again would only fill it again.
+    pub fn is_out_of_room(&self) -> bool {
+        matches!(self, Self::Postgres(error) if error.code() == Some(&SqlState::DISK_FULL))
+    }
+
     pub(crate) fn missing_block(id: i64) -> Self {
         Self::Damaged(format!("block {id} is missing"))
     }

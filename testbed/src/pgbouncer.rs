@@ -12,7 +12,7 @@ use tempfile::TempDir;
 
 use crate::Postgres;
 
-/// A pool in transaction mode in front of a server's database `postgres`.
+/// A pool in front of a server's database `postgres`.
 pub struct PgBouncer {
     pub url: String,
     process: Child,
@@ -20,12 +20,17 @@ pub struct PgBouncer {
 }
 
 impl PgBouncer {
+    /// In transaction mode.
     pub fn start(server: &Postgres, connections: u32) -> Self {
+        Self::in_mode("transaction", server, connections)
+    }
+
+    pub fn in_mode(mode: &str, server: &Postgres, connections: u32) -> Self {
         let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
         let folder = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o755)).tempdir().unwrap();
         let settings = format!(
             "[databases]\npostgres = host=127.0.0.1 port={} user=postgres\n[pgbouncer]\nlisten_addr = 127.0.0.1\n\
-             listen_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\n\
+             listen_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = {mode}\n\
              default_pool_size = {connections}\n",
             server.port
         );

@@ -42,6 +42,10 @@ fn main() -> ExitCode {
         ],
         &[
             ("a_worker_that_is_down_fails_only_its_windows", a_worker_that_is_down_fails_only_its_windows),
+            (
+                "with_two_copies_a_worker_that_is_down_fails_nothing",
+                with_two_copies_a_worker_that_is_down_fails_nothing,
+            ),
             ("a_read_only_role_holds_its_build", switching::a_read_only_role_holds_its_build),
             ("a_distributed_table_is_a_source", a_distributed_table_is_a_source),
         ],
@@ -166,10 +170,19 @@ fn a_distributed_table_is_a_source() {
 }
 
 fn a_worker_that_is_down_fails_only_its_windows() {
+    check_with_each_worker_down("", &[200, 503]);
+}
+
+fn with_two_copies_a_worker_that_is_down_fails_nothing() {
+    check_with_each_worker_down("?options=-c%20ssv.copies%3D2", &[200]);
+}
+
+fn check_with_each_worker_down(url_options: &str, expected_statuses: &[u16]) {
     let (citus, project) = (Citus::start(&[]), sales_project("sales", 6000));
     let mut deep = spec();
     deep["config"]["levels"] = json!(9);
-    let server = project.write_spec("sales", &deep).serve(&["--store", &citus.url(), "--cache-mib", "0"]);
+    let server =
+        project.write_spec("sales", &deep).serve(&["--store", &(citus.url() + url_options), "--cache-mib", "0"]);
     let around = |mark: &serde_json::Value| {
         format!("/v1/marks?level=8&xMin={0}&xMax={0}&yMin={1}&yMax={1}", mark["x"], mark["y"])
     };
@@ -187,7 +200,7 @@ fn a_worker_that_is_down_fails_only_its_windows() {
                 _ => assert_eq!(reply.header("retry-after"), "1"),
             }
         }
-        assert_eq!(statuses, BTreeSet::from([200, 503]));
+        assert_eq!(Vec::from_iter(statuses), expected_statuses);
         worker.resume();
         for (window, marks) in windows.iter().zip(&before) {
             assert_eq!(server.wait_for(window, |reply| reply.status == 200).json()["marks"], json!(marks));

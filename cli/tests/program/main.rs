@@ -20,6 +20,7 @@ mod file_server;
 mod members;
 mod odd_tables;
 mod placement;
+mod postgres_store;
 mod released;
 mod released_crates;
 mod remote_files;

@@ -2,7 +2,7 @@
 
 use deadpool_postgres::{Client, GenericClient, Transaction};
 
-use super::{blocks, shards, staging};
+use super::{blocks, copies, shards, staging};
 use crate::{
     BuildId, BuildRecord, Error, Result,
     catalog::{COLUMNS, CatalogEntry, Needed},
@@ -63,6 +63,7 @@ pub async fn create_build(client: &mut Client, plot: &str, build: &BuildId) -> R
     let transaction = exclusively(client).await?;
     if entry(&transaction, build).await?.is_none() {
         blocks::create_table(&transaction, build).await?;
+        copies::choose(&transaction, build).await?;
         let shard_keys = shards::distribute_blocks(&transaction, build).await?;
         add(&transaction, plot, &CatalogEntry::alone(build), shard_keys).await?;
     }

@@ -3,13 +3,18 @@
 //! - `catalog` is the table of builds, which lives on the coordinator, as do the locks of `holds`.
 //! - `blocks` is a table of blocks, with a GiST index over their layers and boxes. `staging` is a table for each build.
 //! - On Citus, `shards` distributes both, and `routing` reads and writes them on the worker that owns them.
-//! - `connection` and `tls` connect.
+//!   `copies` says which segments are on two workers.
+//! - `room` keeps writes from filling a server's volume.
+//! - `connection` and `tls` connect, and `sessions` sets a connection up.
 
 mod blocks;
 mod catalog;
 mod connection;
+mod copies;
 mod holds;
+mod room;
 mod routing;
+mod sessions;
 mod shards;
 mod staging;
 mod tls;
@@ -17,7 +22,9 @@ mod tls;
 use std::{collections::BTreeMap, time::Duration};
 
 pub use connection::{block_on, connect};
-use routing::{Router, spare_of};
+use copies::spare_of;
+use room::Allowances;
+use routing::Router;
 use ssv_layout::Rect;
 
 pub use crate::error::describe;
@@ -32,11 +39,12 @@ const READ_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(crate) struct PostgresStore {
     router: Router,
+    room: Allowances,
 }
 
 impl PostgresStore {
     pub fn open(url: &str) -> Result<Self> {
-        Ok(Self { router: Router::new(url)? })
+        Ok(Self { router: Router::new(url)?, room: Allowances::default() })
     }
 
     fn read<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
@@ -54,6 +62,7 @@ impl PostgresStore {
 impl Store for PostgresStore {
     fn try_lock(&self, plot: &str) -> Result<Option<BuildLock>> {
         block_on(async {
+            self.router.check_sessions().await?;
             // The lock lasts as long as its session, so it gets a connection of its own.
             let client = self.router.endpoint().connect().await?;
             let sql = "SELECT pg_try_advisory_lock(hashtext('ssv build'), hashtext($1))";
@@ -81,7 +90,10 @@ impl Store for PostgresStore {
     }
 
     fn stage(&self, build: &BuildId, entries: &[(StageKey, Vec<u8>)]) -> Result<()> {
-        let put = async |client: &mut _, shard, entries: &[_]| staging::put(client, build, shard, entries).await;
+        let put = async |client: &mut _, shard, entries: &[&(StageKey, Vec<u8>)]| {
+            self.room.spend(client, shard, entries.iter().map(|(_, data)| data.len()).sum()).await?;
+            staging::put(client, build, shard, entries).await
+        };
         block_on(async {
             let location = self.router.location(build).await?;
             self.router.by_shard(&location, entries, |(key, _)| key.owner, put).await.map(drop)
@@ -117,9 +129,12 @@ impl Store for PostgresStore {
         block_on(async {
             let location = self.router.location(build).await?;
             location.entry.check_own(segment.id)?;
-            let put = async |client: &mut _, shard| blocks::put(client, &location.entry, shard, segment).await;
+            let put = async |client: &mut _, shard| {
+                self.room.spend(client, shard, segment.blocks.iter().map(|block| block.data.len()).sum()).await?;
+                blocks::put(client, &location.entry, shard, segment).await
+            };
             self.router.on_shard(&location, segment.id, put).await?;
-            if segment.role == SegmentRole::Seam {
+            if segment.role == SegmentRole::Seam || location.has_all_twice {
                 // Where there is only one shard, this finds the segment written and does nothing.
                 self.router.on_shard(&location, spare_of(segment.id), put).await?;
             }

@@ -2,16 +2,20 @@
 
 use std::{
     collections::{BTreeMap, HashMap, HashSet},
+    pin::pin,
     sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
     time::{Duration, Instant},
 };
 
 use deadpool_postgres::{Client, Manager, Pool, PoolError, Runtime};
-use futures::future::try_join_all;
+use futures::future::{select_ok, try_join_all};
+use tokio::sync::OnceCell;
 
 use super::{
     catalog,
     connection::{CONNECT_TIMEOUT, Endpoint},
+    copies::{self, spare_of},
+    sessions,
     shards::{self, Address, Shard},
 };
 use crate::{BuildId, Error, Result, catalog::CatalogEntry, error::describe, format::SegmentId};
@@ -25,16 +29,15 @@ const WORKER_CONNECT_TIMEOUT: Duration = Duration::from_secs(1);
 /// they always do.
 const DETOUR: Duration = Duration::from_secs(5);
 
-/// The owner whose shard holds the second copy of a seam's segment. Neighbouring shards start on different workers.
-pub fn spare_of(segment: SegmentId) -> u32 {
-    segment + 1
-}
+/// A read that has taken this long is also sent to the other copy. A lost node does not refuse: it is silent.
+const PATIENCE_WITH_A_COPY: Duration = Duration::from_millis(500);
 
 /// Where a build's blocks and staging are. The data of owner n is in shard n, modulo the number of shards.
 pub struct BuildLocation {
     pub entry: CatalogEntry,
     shards: Vec<Shard>,
-    /// The segments that have a second copy. They are known once the manifest has been read.
+    pub has_all_twice: bool,
+    /// The segments that always have a second copy. They are known once the manifest has been read.
     pub seams: OnceLock<HashSet<SegmentId>>,
 }
 
@@ -42,10 +45,25 @@ impl BuildLocation {
     fn shard_of(&self, owner: u32) -> &Shard {
         &self.shards[owner as usize % self.shards.len()]
     }
+
+    fn has_spare(&self, segment: SegmentId) -> bool {
+        let is_seam = self.seams.get().is_some_and(|seams| seams.contains(&segment));
+        self.shards.len() > 1 && (self.has_all_twice || is_seam)
+    }
+
+    /// The items, by the number of their owner's shard.
+    fn group_by_shard<'a, I>(&self, items: &'a [I], owner: impl Fn(&I) -> u32) -> BTreeMap<u32, Vec<&'a I>> {
+        let mut groups: BTreeMap<u32, Vec<&I>> = BTreeMap::new();
+        for item in items {
+            groups.entry(owner(item) % self.shards.len() as u32).or_default().push(item);
+        }
+        groups
+    }
 }
 
 pub struct Router {
     coordinator: DatabaseServer,
+    sessions_checked: OnceCell<()>,
     workers: Mutex<HashMap<Address, Arc<DatabaseServer>>>,
     locations: Mutex<HashMap<BuildId, Arc<BuildLocation>>>,
 }
@@ -56,7 +74,7 @@ struct DatabaseServer {
     pool: Pool,
     /// When a query that was sent straight to it last failed.
     failed_at: Mutex<Option<Instant>>,
-    /// When a query for it last failed through the coordinator too.
+    /// When a query for it last failed through the coordinator too, or was slow to answer.
     lost_at: Mutex<Option<Instant>>,
 }
 
@@ -64,7 +82,10 @@ impl DatabaseServer {
     fn new(endpoint: Endpoint, connect_timeout: Duration) -> Result<Self> {
         let manager = Manager::new(endpoint.config.clone(), endpoint.tls.clone());
         let builder = Pool::builder(manager).max_size(CONNECTIONS_PER_SERVER).runtime(Runtime::Tokio1);
-        let pool = builder.create_timeout(Some(connect_timeout)).build();
+        let pool = builder
+            .create_timeout(Some(connect_timeout))
+            .post_create(sessions::apply_settings(&endpoint.config))
+            .build();
         Ok(Self {
             endpoint,
             pool: pool.map_err(|error| Error::Settings(error.to_string()))?,
@@ -88,12 +109,9 @@ impl Router {
         if let (None, Ok(password)) = (endpoint.config.get_password(), std::env::var("PGPASSWORD")) {
             endpoint.config.password(password);
         }
-        // By default, Citus waits half a minute for a worker that is down.
-        let options = endpoint.config.get_options().unwrap_or_default();
-        let options = format!("-c citus.node_connection_timeout=2000 -c client_min_messages=error {options}");
-        endpoint.config.options(options);
         Ok(Self {
             coordinator: DatabaseServer::new(endpoint, CONNECT_TIMEOUT)?,
+            sessions_checked: OnceCell::new(),
             workers: Mutex::default(),
             locations: Mutex::default(),
         })
@@ -105,7 +123,15 @@ impl Router {
     }
 
     pub async fn coordinator(&self) -> Result<Client> {
+        self.check_sessions().await?;
         self.coordinator.client().await
+    }
+
+    pub async fn check_sessions(&self) -> Result<()> {
+        let check = async || {
+            sessions::check_separate(&self.coordinator.client().await?, &self.coordinator.client().await?).await
+        };
+        self.sessions_checked.get_or_try_init(check).await.map(drop)
     }
 
     /// It is looked up once. A shard that has moved since is still found, because any server passes a query on.
@@ -115,7 +141,9 @@ impl Router {
         }
         let client = self.coordinator().await?;
         let entry = catalog::existing(&client, build).await?;
-        let location = BuildLocation { shards: shards::locate(&client, &entry).await?, entry, seams: OnceLock::new() };
+        let shards = shards::locate(&client, &entry).await?;
+        let has_all_twice = copies::has_all_twice(&client, &entry.block_table).await?;
+        let location = BuildLocation { entry, shards, has_all_twice, seams: OnceLock::new() };
         Ok(locked(&self.locations).entry(build.clone()).or_insert(Arc::new(location)).clone())
     }
 
@@ -135,6 +163,7 @@ impl Router {
         if let Some(worker) = worker.as_ref().filter(|worker| recent(&worker.failed_at).is_none()) {
             match async { work(&mut worker.client().await?, shard.key).await }.await {
                 Ok(result) => return Ok(result),
+                Err(error) if error.is_out_of_room() => return Err(error),
                 Err(error) => tracing::debug!("going through the coordinator: {error}"),
             }
             *locked(&worker.failed_at) = Some(Instant::now());
@@ -154,18 +183,14 @@ impl Router {
         owner: impl Fn(&I) -> u32,
         work: impl AsyncFn(&mut Client, i32, &[&'a I]) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let mut items_by_shard: BTreeMap<u32, Vec<&I>> = BTreeMap::new();
-        for item in items {
-            items_by_shard.entry(owner(item) % location.shards.len() as u32).or_default().push(item);
-        }
         let work = &work;
         let run = async |(number, items): (u32, Vec<&'a I>)| {
             self.on_shard(location, number, async |client, shard| work(client, shard, &items).await).await
         };
-        try_join_all(items_by_shard.into_iter().map(run)).await
+        try_join_all(location.group_by_shard(items, owner).into_iter().map(run)).await
     }
 
-    /// As [`Self::by_shard`], but a seam whose worker is lost is read from its second copy.
+    /// As [`Self::by_shard`], for reads. Where all the items of a shard have a second copy, either copy may be read.
     pub async fn by_copy<'a, I, T>(
         &self,
         location: &BuildLocation,
@@ -173,24 +198,39 @@ impl Router {
         segment: impl Fn(&I) -> SegmentId,
         work: impl AsyncFn(&mut Client, i32, &[&'a I]) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let owner = |item: &I| self.best_copy(location, segment(item));
-        let owners = || items.iter().map(owner).collect::<Vec<_>>();
-        let tried = owners();
-        match self.by_shard(location, items, owner, &work).await {
-            // The failure has marked a worker as lost, and some item has a copy elsewhere.
-            Err(_) if owners() != tried => self.by_shard(location, items, owner, &work).await,
-            result => result,
-        }
+        let run = async |(number, items): (u32, Vec<&'a I>)| {
+            let read = async |owner: u32| {
+                self.on_shard(location, owner, async |client, shard| work(client, shard, &items).await).await
+            };
+            if items.iter().all(|item| location.has_spare(segment(item))) {
+                self.read_either(location, [number, spare_of(number)], read).await
+            } else {
+                read(number).await
+            }
+        };
+        try_join_all(location.group_by_shard(items, &segment).into_iter().map(run)).await
     }
 
-    /// The owner of the copy to read: one on a healthy worker, or else on the worker that failed longest ago.
-    fn best_copy(&self, location: &BuildLocation, segment: SegmentId) -> u32 {
-        let lost_at = |owner: u32| {
-            let address = location.shard_of(owner).worker.as_ref()?;
-            recent(&locked(&self.workers).get(address)?.lost_at)
-        };
-        let has_spare = location.seams.get().is_some_and(|seams| seams.contains(&segment));
-        if has_spare && lost_at(segment) > lost_at(spare_of(segment)) { spare_of(segment) } else { segment }
+    /// Starts with the owner whose worker is healthy, or else with the one that was lost longest ago.
+    async fn read_either<T>(
+        &self,
+        location: &BuildLocation,
+        mut owners: [u32; 2],
+        read: impl AsyncFn(u32) -> Result<T>,
+    ) -> Result<T> {
+        let worker_of = |owner: u32| locked(&self.workers).get(location.shard_of(owner).worker.as_ref()?).cloned();
+        owners.sort_by_cached_key(|owner| recent(&worker_of(*owner)?.lost_at));
+        let (mut first, second) = (pin!(read(owners[0])), pin!(read(owners[1])));
+        match tokio::time::timeout(PATIENCE_WITH_A_COPY, &mut first).await {
+            Ok(Ok(result)) => Ok(result),
+            Ok(Err(_)) => second.await,
+            Err(_) => {
+                if let Some(worker) = worker_of(owners[0]) {
+                    *locked(&worker.lost_at) = Some(Instant::now());
+                }
+                select_ok([first, second]).await.map(|(result, _)| result)
+            }
+        }
     }
 
     fn worker(&self, address: &Address) -> Result<Arc<DatabaseServer>> {
