@@ -1,4 +1,4 @@
-import { deviation, mean, range, sum } from "d3-array";
+import { deviation, max, mean, pairs, range, sum } from "d3-array";
 import { lab, rgb } from "d3-color";
 import type { SsvPlot } from "../web/element";
 import { CONFIG, cloud, densitySpec, LAYOUT, pile, ROWS } from "./support/data";
@@ -172,6 +172,22 @@ test("rows on a lattice that is nearly as fine as the pixels show no moiré", as
     expect(mean(shades)).toBeLessThan(70);
     expect(deviation(shades), `at zoom ${xZoom}`).toBeLessThan(1);
   }
+});
+
+test("the lines of a lattice on a log axis part gradually", async ({ show }) => {
+  // Each value has rows in proportion to its room on the axis, so blended lines make an even field.
+  const rows = range(30, 200).flatMap((across) => {
+    const count = Math.round(60_000 / across);
+    return range(count).map((step) => ({ across, up: (step + 0.5) / count }));
+  });
+  const layout = { xAxis: { field: "across", scale: "log" }, yAxis: { field: "up", extent: [-5, 6] } };
+  const plot = await show(densitySpec({}, {}, { layout }), rows);
+  const { y = 0, height = 0 } = (await plot.canvas.boundingBox()) ?? {};
+  const shades = (await plot.pixels(range(30, 870).map((x) => ({ x, y: y + height / 2 })))).map(lightness);
+  const contrasts = range(0, shades.length, 20).map((start) => deviation(shades.slice(start, start + 20)) ?? 0);
+  const strongest = Math.max(...contrasts);
+  expect(contrasts.at(-1)).toBeLessThan(strongest / 5);
+  expect(max(pairs(contrasts, (left, right) => left - right))).toBeLessThan(strongest / 3);
 });
 
 test.describe("on a high-density screen", () => {

@@ -1,4 +1,5 @@
-import { max } from "d3-array";
+import { max, range, sum } from "d3-array";
+import { clamp, lerp } from "../view/plane";
 import type { AxisGrid } from "./grid";
 import type { Lattice } from "./lattice";
 
@@ -7,6 +8,8 @@ const SOFTNESS = 0.37;
 const REACH_IN_DEVIATIONS = 2.8;
 /** Lines of a lattice that are closer than this many pixels would beat against the pixels, so they are blended. */
 const LEAST_LINE_DISTANCE = 3.5;
+/** Lines that are this far apart are sharp. They part gradually, or a log axis would show an edge where they do. */
+const SHARP_LINE_DISTANCE = 7.5;
 /** With more lattice values in a cell than this, one more or less cannot be seen. */
 const MOST_VALUES_IN_CELL = 24;
 /** A cell is only this wide beyond the deepest zoom, or where finer ones were refused. It bounds the work for a cell. */
@@ -27,8 +30,14 @@ interface Place {
   length: number;
   /** The distance to the next place where there can be rows. */
   pitch: number;
-  /** The distance between the lines of a lattice that is too coarse to be blended. */
-  gap?: number;
+  /** Set on a line of a lattice that is not wholly blended. */
+  line?: Line;
+}
+
+interface Line {
+  /** From 0, where it merges with the next line, to 1, where it is as thin as a cell. */
+  sharpness: number;
+  width: number;
 }
 
 /**
@@ -42,6 +51,7 @@ export class Footprints {
   readonly cells: number;
   readonly centers: Float32Array;
   readonly lengths: Float32Array;
+  /** The room that a point has between the lines of a lattice. It is 0 where they are blended. */
   readonly gaps: Float32Array;
   /** The first pixel that each cell reaches, and how many it reaches. */
   readonly starts: Int32Array;
@@ -53,29 +63,32 @@ export class Footprints {
   constructor(grid: AxisGrid, pixels: Pixels, lattice: Lattice | undefined) {
     const { first, last } = grid.span(pixels.start / pixels.size, (pixels.start + pixels.count) / pixels.size);
     // Cells beyond both ends take part in the scaling, so that the outermost pixels are not made heavier.
-    const extra = Math.ceil((2 * LEAST_LINE_DISTANCE) / (grid.cellSize * pixels.size));
+    const extra = Math.ceil((2 * SHARP_LINE_DISTANCE) / (grid.cellSize * pixels.size));
     this.firstCell = first - extra;
     this.cells = last - first + 1 + 2 * extra;
     const places = placesOf(grid, pixels, lattice, this.firstCell, this.cells);
-    const deviations = places.map(({ pitch }) => Math.min(MOST_DEVIATION, SOFTNESS * Math.max(1, pitch)));
-    this.stride = Math.ceil(2 * REACH_IN_DEVIATIONS * (max(deviations) ?? 1)) + 1;
+    this.stride = Math.ceil(2 * REACH_IN_DEVIATIONS * deviationOf(max(places, ({ pitch }) => pitch) ?? 1)) + 1;
     this.centers = Float32Array.from(places, ({ center }) => center);
-    this.lengths = Float32Array.from(places, ({ length, pitch }) => length || pitch);
-    this.gaps = Float32Array.from(places, ({ gap = 0 }) => gap);
+    this.lengths = Float32Array.from(places, ({ length, pitch, line }) => line?.width ?? (length || pitch));
+    this.gaps = Float32Array.from(places, ({ pitch, line }) => (line ? pitch * Math.sqrt(line.sharpness) : 0));
     this.starts = new Int32Array(this.cells);
     this.reaches = new Int32Array(this.cells);
     this.weights = new Float32Array(this.cells * this.stride);
 
     const evenAmounts = new Float32Array(pixels.count);
-    for (const [cell, { center, length }] of places.entries()) {
-      this.spread(cell, center, deviations[cell] as number, pixels.count);
+    for (const [cell, { center, length, pitch }] of places.entries()) {
+      this.spread(cell, center, deviationOf(pitch), pixels.count);
       this.forEachWeight(cell, (pixel, at) => {
         evenAmounts[pixel] = (evenAmounts[pixel] as number) + length * (this.weights[at] as number);
       });
     }
-    for (const cell of places.keys()) {
+    for (const [cell, { center, line }] of places.entries()) {
+      if (line) this.spread(cell, center, deviationOf(line.width), pixels.count);
+      // A sharp line has no neighbours to be even with, so it is scaled to hold all of its rows.
+      const whole = line ? totalWeight(center, deviationOf(line.width)) : 1;
       this.forEachWeight(cell, (pixel, at) => {
-        this.weights[at] = (this.weights[at] as number) / Math.max(0.5, evenAmounts[pixel] as number);
+        const amount = lerp(Math.max(0.5, evenAmounts[pixel] as number), whole, line?.sharpness ?? 0);
+        this.weights[at] = (this.weights[at] as number) / amount;
       });
     }
   }
@@ -86,8 +99,7 @@ export class Footprints {
     this.starts[cell] = start;
     this.reaches[cell] = Math.max(0, Math.min(pixels - 1, Math.floor(center - 0.5 + reach)) - start + 1);
     this.forEachWeight(cell, (pixel, at) => {
-      const distance = (pixel + 0.5 - center) / deviation;
-      this.weights[at] = Math.exp(-0.5 * distance ** 2) / (deviation * Math.sqrt(2 * Math.PI));
+      this.weights[at] = bell(pixel + 0.5 - center, deviation);
     });
   }
 
@@ -96,6 +108,21 @@ export class Footprints {
     const [start, reach] = [this.starts[cell] as number, this.reaches[cell] as number];
     for (let step = 0; step < reach; step++) visit(start + step, cell * this.stride + step);
   }
+}
+
+function deviationOf(width: number): number {
+  return Math.min(MOST_DEVIATION, SOFTNESS * Math.max(1, width));
+}
+
+function bell(distance: number, deviation: number): number {
+  return Math.exp(-0.5 * (distance / deviation) ** 2) / (deviation * Math.sqrt(2 * Math.PI));
+}
+
+/** What a bell adds up to over all pixels. A narrow one gives more or less than 1, by where in its pixel it is. */
+function totalWeight(center: number, deviation: number): number {
+  const reach = REACH_IN_DEVIATIONS * deviation;
+  const pixels = range(Math.ceil(center - 0.5 - reach), Math.floor(center - 0.5 + reach) + 1);
+  return sum(pixels, (pixel) => bell(pixel + 0.5 - center, deviation));
 }
 
 function placesOf(grid: AxisGrid, pixels: Pixels, lattice: Lattice | undefined, first: number, count: number): Place[] {
@@ -113,9 +140,17 @@ function placesOf(grid: AxisGrid, pixels: Pixels, lattice: Lattice | undefined, 
     const lines = nextLine - firstLine;
     const middle = lattice.origin + ((firstLine + nextLine - 1) / 2) * lattice.step;
     const center = lines > 0 ? pixelAt(grid.fractionOf(middle)) : plain.center;
-    if (pitch >= LEAST_LINE_DISTANCE) return { ...plain, center, gap: pitch };
-    return { center, length: lines * pitch, pitch: Math.max(pitch, lines * pitch) };
+    if (pitch < LEAST_LINE_DISTANCE) return { center, length: lines * pitch, pitch: Math.max(1, lines) * pitch };
+    // No rows should be between the lines. Any that are show as they would without a lattice.
+    if (lines === 0) return { ...plain, length: 0, line: { sharpness: 1, width: cellPixels } };
+    return { center, length: lines * pitch, pitch: lines * pitch, line: lineOf(pitch, cellPixels) };
   });
+}
+
+function lineOf(pitch: number, cellPixels: number): Line {
+  const parted = Math.log(pitch / LEAST_LINE_DISTANCE) / Math.log(SHARP_LINE_DISTANCE / LEAST_LINE_DISTANCE);
+  const sharpness = clamp(parted, 0, 1);
+  return { sharpness, width: Math.max(cellPixels, lerp(LEAST_LINE_DISTANCE, cellPixels, sharpness)) };
 }
 
 /** The number of the first line of the lattice that is not before a cell. */
