@@ -48,6 +48,14 @@ test("a map has its land up to the world's edge, with a credit", async ({ show, 
   expect(requests).toEqual(["world-50m.json"]);
 });
 
+test("Antarctica is left out of a map that has no rows on it", async ({ show, page }) => {
+  await page.setViewportSize({ width: 390, height: 760 });
+  const rows = CORNERS.map(({ lon, lat }) => ({ lon, lat: lat / 2 }));
+  const plot = await show(mapSpec(), rows);
+  const at = await locator(plot);
+  expect(await arePainted(plot, [at(-69, -48), at(60, -78)])).toEqual([true, false]);
+});
+
 test("the land is where the rows are, when longitudes run from 0 to 360", async ({ show }) => {
   const rows = CORNERS.map(({ lon, lat }) => ({ lon: lon + 180, lat }));
   const plot = await show(mapSpec(), rows);

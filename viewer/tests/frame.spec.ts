@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { CONFIG, ROWS, specOf } from "./support/data";
+import type { SsvPlot } from "../web/element";
+import { CONFIG, LAYOUT, ROWS, specOf } from "./support/data";
 import { expect, test } from "./support/fixtures";
 
 const SOLID_CIRCLES = specOf({ config: { colorScheme: "ocean" } });
@@ -18,6 +19,37 @@ test("marks keep their spacing in a container of any size", async ({ plot, page 
       expect(await plot.overlappingMarks()).toEqual([]);
     }
   }
+});
+
+for (const width of [320, 390]) {
+  test(`wide marks on the extent's edges are whole at ${width} px, beside long labels`, async ({ show, page }) => {
+    await page.setViewportSize({ width, height: 640 });
+    const custom =
+      "(context, { width, height }) => { context.fillStyle = 'red'; context.fillRect(0, 0, width, height) }";
+    const layout = { ...LAYOUT, yAxis: { ...LAYOUT.yAxis, format: "$.3f" } };
+    const spec = specOf({ mode: "custom", custom, config: { width: 160, height: 60 } }, { layout });
+    const rows = [0, 100].map((at) => ({ across: at, up: at, score: at, name: "edge" }));
+    const plot = await show(spec, rows);
+    const ends = (await plot.marks()).flatMap(({ screen: { x, y, width } }) =>
+      [-1, 1].map((side) => ({ x: x + side * (width / 2 - 1.5), y })),
+    );
+    expect(await plot.pixels(ends)).toEqual(Array(4).fill([255, 0, 0, 255]));
+  });
+}
+
+test("on a phone the titles wrap, in the saved PNG too", async ({ drawnTexts, show, page }) => {
+  await page.setViewportSize({ width: 390, height: 640 });
+  const title = "A title that is much too long for one line";
+  const plot = await show(specOf({}, { config: { ...CONFIG, title } }));
+  const heading = plot.element.getByRole("heading");
+  expect(await heading.evaluate((h1) => [h1.scrollWidth - h1.clientWidth, h1.scrollHeight - h1.clientHeight])).toEqual([
+    0, 0,
+  ]);
+  await drawnTexts();
+  await plot.element.evaluate((element: SsvPlot) => element.toPng());
+  const texts = await drawnTexts();
+  expect(texts).not.toContain(title);
+  expect(texts.join(" ")).toContain(title);
 });
 
 test("time, log and flipped axes are labelled and place marks rightly", async ({ show, drawnTexts }) => {

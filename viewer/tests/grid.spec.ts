@@ -30,3 +30,8 @@ test("a click goes to a mark's rows, even if they are far from its cell's centre
   await plot.click(mark);
   expect((await plot.marks()).map(({ count }) => count)).toEqual([3, 2]);
 });
+
+test("the ring of a cell with one row has its number", async ({ show, drawnTexts }) => {
+  await show(GRID, [...pile(1, 20, 20, { name: "a" }), ...pile(7, 70, 70, { name: "b" })]);
+  expect(await drawnTexts()).toEqual(expect.arrayContaining(["1", "7"]));
+});

@@ -1,5 +1,5 @@
 import { max, min, sum } from "d3-array";
-import { cloud, ROWS, specOf } from "./support/data";
+import { cloud, pile, ROWS, specOf } from "./support/data";
 import { expect, test } from "./support/fixtures";
 
 const measures = ["sum", "avg", "min", "max"].map((name) => ({ field: "score", function: name }));
@@ -29,6 +29,13 @@ test("on a phone there are fewer marks, which can be read and still add up", asy
   const opened = (await plot.marks()).find(({ id }) => id === mark.id);
   expect(opened?.merged).toBeUndefined();
   expect(opened?.count).toBeLessThan(mark.count);
+});
+
+test("on a phone the smallest pie in a small box has its number", async ({ show, page, drawnTexts }) => {
+  await page.setViewportSize({ width: 390, height: 640 });
+  const rows = [...pile(3000, 10, 10, { name: "a" }), ...pile(13, 90, 90, { name: "b" })];
+  await show(specOf({ mode: "pie", config: { width: 44, height: 44 } }), rows);
+  expect(await drawnTexts()).toContain("13");
 });
 
 test("the marks of a stretched view stand for the rows in it", async ({ show }) => {

@@ -4,7 +4,7 @@ import { type Filter, isEmpty } from "./data/filter";
 import { Tiles } from "./data/tiles";
 import type { Meta } from "./data/types";
 import { Density, type DensityDrawing } from "./density/density";
-import { Axes, plotArea } from "./draw/axes";
+import { Axes } from "./draw/axes";
 import { BaseMap } from "./draw/base-map";
 import { Brush } from "./draw/brush";
 import { Coastlines } from "./draw/coastlines";
@@ -114,7 +114,7 @@ export class Chart implements ChartParts {
 
   resize(): void {
     const { clientWidth, clientHeight } = this.shell.stage;
-    const area = plotArea(clientWidth, clientHeight, this.meta.config.axes !== false);
+    const area = this.axes.plotArea(clientWidth, clientHeight);
     this.hasRoom = Math.min(area.width, area.height) >= LEAST_AREA_PIXELS;
     if (this.hasRoom) {
       const viewport = new Viewport(this.meta, area, markNeeds(this.look));

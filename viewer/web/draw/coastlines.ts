@@ -23,6 +23,9 @@ const MOST_STRETCH = 1.6;
 /** A smaller difference in size is only rounding. */
 const UNSTRETCHED = 1 + 1e-6;
 
+/** This parallel crosses no land. */
+const ANTARCTIC_LATITUDE = -60;
+
 /** The outlines, drawn once for many frames. */
 interface Picture {
   canvas: OffscreenCanvas;
@@ -83,7 +86,7 @@ export class Coastlines {
     const snap = (position: number): number => Math.round(position * pixelRatio) / pixelRatio;
     context.save();
     context.beginPath();
-    context.rect(world.x, world.y, world.width, world.height);
+    context.rect(world.x, world.y, world.width, clamp(this.southernEdge(camera) - world.y, 0, world.height));
     context.clip();
     context.globalAlpha = opacityFor(place);
     context.drawImage(picture.canvas, snap(x), snap(y), width, height);
@@ -92,6 +95,13 @@ export class Coastlines {
 
   drawCredit(context: CanvasRenderingContext2D, area: Rect, look: Look): void {
     if (this.picture) drawCredit(context, "Natural Earth", area, look);
+  }
+
+  /** Mercator makes Antarctica the largest thing on a tall screen, so it is left out unless there are rows on it. */
+  private southernEdge(camera: Camera): number {
+    const { meta, plane } = this.chart;
+    const southernmost = meta.fields.find(({ name }) => name === meta.yAxis.field)?.min ?? -90;
+    return southernmost > ANTARCTIC_LATITUDE ? camera.y(plane.y.fraction(ANTARCTIC_LATITUDE)) : Infinity;
   }
 
   private async request(detail: Detail): Promise<void> {

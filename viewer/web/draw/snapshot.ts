@@ -53,5 +53,24 @@ function copy(element: HTMLElement, context: CanvasRenderingContext2D): void {
   context.font = `${fontWeight} ${fontSize} ${fontFamily}`;
   context.textBaseline = "middle";
   context.fillStyle = color;
-  context.fillText(element.textContent ?? "", x, y + height / 2, width + 1);
+  for (const { text, box } of linesOf(element)) context.fillText(text, box.x, box.y + box.height / 2, box.width + 1);
+}
+
+/** An element's text as the browser has broken it into lines. */
+function linesOf(element: HTMLElement): { text: string; box: DOMRect }[] {
+  const node = element.firstChild;
+  if (!(node instanceof Text) || node.nextSibling) {
+    return [{ text: element.textContent ?? "", box: element.getBoundingClientRect() }];
+  }
+  const lines: Range[] = [];
+  for (const { index, segment } of new Intl.Segmenter().segment(node.data)) {
+    const character = new Range();
+    character.setStart(node, index);
+    character.setEnd(node, index + segment.length);
+    const line = lines.at(-1);
+    const { y, height } = character.getBoundingClientRect();
+    if (line && y + height / 2 < line.getBoundingClientRect().bottom) line.setEnd(node, character.endOffset);
+    else lines.push(character);
+  }
+  return lines.map((line) => ({ text: line.toString().trim(), box: line.getBoundingClientRect() }));
 }

@@ -65,7 +65,7 @@ export function captionStyle(look: Look): Style {
           if (!count || !hasDot) return;
           fillSlip(context, look, { x: LIFT - 1, y: -LIFT, width: countWidth, height: COUNT_FONT_SIZE + 1 });
           context.font = countFont;
-          context.fillStyle = theme.muted;
+          context.fillStyle = theme.text;
           context.textAlign = "left";
           context.fillText(count, LIFT, 4);
         },

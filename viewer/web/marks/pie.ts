@@ -12,13 +12,19 @@ const DEFAULT_HOLE = 0.62;
 const LEAST_LABEL_HOLE = 0.4;
 /** The smallest pie has this radius if its box allows, which leaves room for its number. */
 const LABELLED_RADIUS = 16;
+/** Unless the spec sets the hole, a small pie gives up some of its ring for a hole that its number can be read in. */
+const [LEGIBLE_HOLE_RADIUS, THINNEST_RING] = [10.5, 3.5];
 const GAP_PIXELS = 1;
 
 export function pieStyle(look: Look, tier: Tier): Style {
   const { total, categories, theme } = look;
   const size = look.scaleOf(total, tier);
   const hole = look.config.innerRadius ?? DEFAULT_HOLE;
-  const smallest = clamp(LABELLED_RADIUS, 0.45 * fullRadius(look), 0.58 * fullRadius(look));
+  const smallest = clamp(LABELLED_RADIUS, 0.45 * fullRadius(look), 0.64 * fullRadius(look));
+  const holeRadiusOf = (radius: number): number => {
+    const mayWiden = look.config.innerRadius === undefined && look.showsCount;
+    return Math.max(radius * hole, mayWiden ? Math.min(LEGIBLE_HOLE_RADIUS, radius - THINNEST_RING) : 0);
+  };
   return {
     legend: [...(categories ? [swatchKey(categories)] : []), sizeNote(look)],
     glyph(mark) {
@@ -32,11 +38,12 @@ export function pieStyle(look: Look, tier: Tier): Style {
         return discGlyph(radius, color, look);
       }
       const radius = lerp(smallest, fullRadius(look), size(amount));
-      const label = centeredNumber(look, compact(amount), radius * hole, theme.text);
+      const holeRadius = holeRadiusOf(radius);
+      const label = centeredNumber(look, compact(amount), holeRadius, theme.text);
       return roundGlyph(radius, (context, scale) => {
         if (look.showsDensity) fillDisc(context, radius + 1, theme.background);
-        else if (hole > 0) fillDisc(context, radius * hole + 0.5, theme.background);
-        fillWedges(context, slices, radius, radius * hole);
+        else if (hole > 0) fillDisc(context, holeRadius + 0.5, theme.background);
+        fillWedges(context, slices, radius, holeRadius);
         if (hole >= LEAST_LABEL_HOLE) label(context, scale);
       });
     },

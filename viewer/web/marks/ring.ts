@@ -14,7 +14,8 @@ export function ringStyle(look: Look, tier: Tier): Style {
     legend: [{ kind: "note", title: "Rings", text: `${total.title} of each cluster` }],
     glyph(mark) {
       const amount = total.of(mark) ?? 0;
-      const isLone = mark.count === 1 && total === look.count;
+      // A lone row is ringed where it is. On the grid a mark is not on its row, so it needs its number like any other.
+      const isLone = mark.count === 1 && total === look.count && !look.meta.cells;
       const weight = size(amount);
       const radius = isLone ? pointRadius(look) + 1.5 : fullRadius(look) * lerp(0.36, 1, weight);
       const label = isLone ? undefined : plaque(look, compact(amount), radius, weight);

@@ -10,8 +10,8 @@ const SCALE_STEPS = 32;
 const ZOOM_PAST_DEEPEST_LEVEL = 4;
 /** Keeps marks at the extent's edge off the axes. */
 const CLEARANCE = 2;
-/** In a small area, marks on the edge are rather cut off than given more than this share of it. */
-const MOST_OVERHANG_SHARE = 0.3;
+/** Marks on the edge get the room to be whole, unless they are so large that it would be more than this share. */
+const MOST_OVERHANG_SHARE = 0.65;
 
 /** In CSS pixels of the canvas. */
 export interface Rect {
