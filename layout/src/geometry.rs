@@ -143,7 +143,13 @@ impl Axis {
         self.projection.bend(self.straight_at(fraction))
     }
 
-    /// The same, still straightened.
+    /// Rounding moves a fraction by less than this, also on its way to a value and back.
+    pub fn rounding(&self) -> f64 {
+        let magnitude = self.start.abs() + self.length;
+        10.0 * END_ROUNDING + 64.0 * f64::EPSILON * (magnitude / self.length)
+    }
+
+    /// [`Self::value_at`], still straightened.
     #[inline]
     pub(crate) fn straight_at(&self, fraction: f64) -> f64 {
         self.start + fraction * self.length

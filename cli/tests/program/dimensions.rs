@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rand::{RngExt, SeedableRng, rngs::SmallRng};
 use serde_json::{Value, json};
-use ssv_testbed::Project;
+use ssv_testbed::{Postgres, Project};
 
 use crate::{escaped, spec_of, support::project};
 
@@ -140,6 +140,41 @@ fn every_route_counts_and_filters_by_the_keys() {
     ] {
         let reply = server.get(&format!("/v1/marks?filter={}", escaped(&filter.to_string())));
         assert!(reply.status == status && reply.text().contains(words), "{filter}: {}", reply.text());
+    }
+}
+
+/// The times span the day on which New York's clocks went forward.
+#[test]
+fn the_groups_of_a_query_equal_the_database_s_own() {
+    let (database, project) = (Postgres::start(&["timezone = 'America/New_York'"]), project());
+    let table = "CREATE TABLE sales AS SELECT i AS a, i % 97 AS b, nullif(i % 41 - 20, 7) / 20.0 AS price,
+                   timestamptz '2024-03-09 00:00Z' + i * interval '1 minute' AS created,
+                   CASE WHEN i % 3 > 0 THEN 'shop ' || i % 3 ELSE 'stall ' || i END AS shop
+                 FROM generate_series(1, 5000) i";
+    database.sql("postgres", table);
+    let mut spec = spec_of(json!({"query": "SELECT * FROM sales"}), &[]);
+    spec["marks"]["cluster"]["aggregate"] = json!({"dimensions": [
+        {"field": "price", "bin": {"step": 0.3}},
+        {"field": "created", "timeUnit": "day", "timeZone": "America/New_York"},
+        {"field": "created", "timeUnit": "hourOfDay", "timeZone": "America/New_York", "as": "hour"},
+        {"field": "shop", "top": 2},
+    ]});
+    (spec["config"], spec["build"]) = (json!({"levels": 2}), json!({"parallelism": 2}));
+    let server = project.write_spec("plot", &spec).serve(&["--source", &database.url("postgres")]);
+
+    let key =
+        "jsonb_build_array(floor(price / 0.3) * 0.3, (extract(epoch FROM date_trunc('day', created)) * 1000)::bigint,
+                 extract(hour FROM created), CASE WHEN shop LIKE 'shop%' THEN shop ELSE '(other)' END)";
+    let evenings = json!({"hour": {"min": 18}, "created": {"min": "2024-03-10"}, "price": {"max": 0.3}});
+    for (filter, condition) in [
+        (json!({}), "true"),
+        (evenings, "extract(hour FROM created) >= 18 AND created >= '2024-03-10' AND price < 0.3"),
+    ] {
+        let groups = format!("SELECT {key} AS key, count(*) FROM sales WHERE a >= 100 AND {condition} GROUP BY 1");
+        let expected =
+            database.sql("postgres", &format!("SELECT json_build_object('groups', json_agg(g)) FROM ({groups}) g"));
+        let served = server.json(&format!("/v1/selection?xMin=100&filter={}", escaped(&filter.to_string())));
+        assert_eq!(of_groups([&served]), of_groups([&serde_json::from_str(&expected).unwrap()]), "{filter}");
     }
 }
 

@@ -42,6 +42,8 @@ const POLYGON: Parameter = optional(
     Form::Text,
     "In place of the bounds: from 3 to 1,000 corners in data units, as x,y,x,y and so on. It may cross itself.",
 );
+const WINDOW: [Parameter; 5] = [X_MIN, X_MAX, Y_MIN, Y_MAX, WRAP];
+const SHAPE: [Parameter; 6] = [X_MIN, X_MAX, Y_MIN, Y_MAX, POLYGON, WRAP];
 const CURSOR: Parameter = optional("cursor", Form::Text, "The `next` of the page before.");
 const ID: Parameter = required("id", Form::Text, "A mark's id.");
 const FILTER: Parameter = optional(
@@ -95,7 +97,10 @@ pub struct Endpoint {
     /// Parameters in braces are segments of the path; the others are in the query.
     pub path: &'static str,
     pub summary: &'static str,
-    pub parameters: &'static [Parameter],
+    /// The parameters that say which part of the plot is meant.
+    area: &'static [Parameter],
+    /// The others.
+    parameters: &'static [Parameter],
     pub content_type: &'static str,
     pub schema: Option<fn(&mut SchemaGenerator) -> Schema>,
     pub cost: Cost,
@@ -108,6 +113,7 @@ const fn json<T: JsonSchema>(name: &'static str, path: &'static str) -> Endpoint
         name,
         path,
         summary: "",
+        area: &[],
         parameters: &[],
         content_type: crate::formats::JSON,
         schema: Some(SchemaGenerator::subschema_for::<T>),
@@ -123,13 +129,9 @@ pub static ENDPOINTS: [Endpoint; 13] = [
     },
     Endpoint {
         summary: "Every mark whose box meets a window",
+        area: &WINDOW,
         parameters: &[
             LEVEL,
-            X_MIN,
-            X_MAX,
-            Y_MIN,
-            Y_MAX,
-            WRAP,
             FILTER,
             FIELDS,
             FORMAT,
@@ -173,20 +175,23 @@ pub static ENDPOINTS: [Endpoint; 13] = [
     },
     Endpoint {
         summary: "The exact count and measures of the rows in a rectangle or polygon, edges included",
-        parameters: &[X_MIN, X_MAX, Y_MIN, Y_MAX, POLYGON, WRAP, FILTER, BUILD],
+        area: &SHAPE,
+        parameters: &[
+            FILTER,
+            Parameter {
+                meaning: "Of groups, measures and the measures' names, those to keep. Without measures it is quicker.",
+                ..FIELDS
+            },
+            BUILD,
+        ],
         cost: Cost::Slow,
         answer: selection::summary,
         ..json::<wire::Selection>("selection", "/v1/selection")
     },
     Endpoint {
         summary: "The rows in a rectangle or polygon, streamed in no particular order",
+        area: &SHAPE,
         parameters: &[
-            X_MIN,
-            X_MAX,
-            Y_MIN,
-            Y_MAX,
-            POLYGON,
-            WRAP,
             FILTER,
             FIELDS,
             optional("format", Form::Choice(&["csv", "rows", "arrow", "parquet"]), "Default: csv."),
@@ -197,14 +202,9 @@ pub static ENDPOINTS: [Endpoint; 13] = [
     },
     Endpoint {
         summary: "The rows in a rectangle or polygon, the most important first, a page at a time",
+        area: &SHAPE,
         parameters: &[
-            X_MIN,
-            X_MAX,
-            Y_MIN,
-            Y_MAX,
-            POLYGON,
             CURSOR,
-            WRAP,
             optional("limit", Form::Whole { least: 1, most: 100 }, "The rows of a page. Default: 10."),
             FILTER,
             FIELDS,
@@ -216,16 +216,12 @@ pub static ENDPOINTS: [Endpoint; 13] = [
     },
     Endpoint {
         summary: "The exact count of each cell that meets a window and holds a row",
+        area: &WINDOW,
         parameters: &[
             X_ZOOM,
             Parameter { name: "yZoom", ..X_ZOOM },
             WIDTH,
             Parameter { name: "height", ..WIDTH },
-            X_MIN,
-            X_MAX,
-            Y_MIN,
-            Y_MAX,
-            WRAP,
             X_FIRST,
             Parameter { name: "xLast", ..X_FIRST },
             Parameter { name: "yFirst", ..X_FIRST },
@@ -285,6 +281,10 @@ pub static ENDPOINTS: [Endpoint; 13] = [
 ];
 
 impl Endpoint {
+    pub fn parameters(&self) -> Vec<Parameter> {
+        [self.area, self.parameters].concat()
+    }
+
     /// If `path` is this endpoint's, returns the parameters in it.
     pub fn matches<'a>(&self, path: &'a str) -> Option<Vec<PathParameter<'a>>> {
         let mut segments = path.split('/');

@@ -58,7 +58,7 @@ fn operation(endpoint: &Endpoint, generator: &mut SchemaGenerator) -> Value {
     if let Some(schema) = endpoint.schema {
         content[JSON]["schema"] = schema(generator).into();
     }
-    if let Some(format) = endpoint.parameters.iter().find(|parameter| parameter.name == "format") {
+    if let Some(format) = endpoint.parameters().iter().find(|parameter| parameter.name == "format") {
         if matches!(format.form, Form::Choice(["json", ..])) {
             content[JSON]["schema"] =
                 json!({"anyOf": [content[JSON]["schema"], generator.subschema_for::<Vec<wire::schema::Row>>()]});
@@ -81,7 +81,7 @@ fn operation(endpoint: &Endpoint, generator: &mut SchemaGenerator) -> Value {
     for (status, _) in FAILURES {
         responses[status] = json!({"$ref": format!("#/components/responses/Status{status}")});
     }
-    let parameters: Vec<Value> = endpoint.parameters.iter().map(|each| parameter(endpoint, each)).collect();
+    let parameters: Vec<Value> = endpoint.parameters().iter().map(|each| parameter(endpoint, each)).collect();
     json!({"operationId": endpoint.name, "summary": endpoint.summary, "parameters": parameters, "responses": responses})
 }
 

@@ -3,7 +3,7 @@
 use super::{Answer, Body, Parameters, WriteBody};
 use crate::{
     follower::Served,
-    formats::{Encoder, Fields, FlatFormat, Record, Table, json::Writer},
+    formats::{Encoder, FlatFormat, Record, Table, json::Writer},
     plot::Scope,
     problem::Result,
 };
@@ -11,8 +11,10 @@ use crate::{
 const DEFAULT_TOP: usize = 10;
 
 pub fn summary(Served { plot, .. }: &Served, parameters: &Parameters) -> Result<Answer> {
-    let summary = plot.select(&parameters.shape(plot)?, &parameters.filter(plot)?)?;
-    Ok(Answer::json(Writer::new(plot, &Fields::default())?.selection(&summary)))
+    let writer = Writer::for_selection(plot, &parameters.fields())?;
+    let (shape, filter) = (parameters.shape(plot)?, parameters.filter(plot)?);
+    let summary = if writer.has_measures() { plot.select(&shape, &filter)? } else { plot.count(&shape, &filter)? };
+    Ok(Answer::json(writer.selection(&summary)))
 }
 
 pub fn top(Served { plot, .. }: &Served, parameters: &Parameters) -> Result<Answer> {

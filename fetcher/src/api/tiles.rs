@@ -1,6 +1,5 @@
 //! Vector tiles. A map lies where it does in the world; any other plot fills the tile of zoom 0.
 
-use ssv_crds::MAX_LATITUDE;
 use ssv_layout::{Point, Rect};
 use ssv_store::format::{Kind, Scale};
 
@@ -9,7 +8,7 @@ use crate::{
     follower::Served,
     formats::{Record, Table, tile},
     picture::TileAddress,
-    plot::{Plot, in_the_world},
+    plot::{Plot, WORLD_CORNERS, in_the_world},
     problem::{Problem, Result},
     wire,
 };
@@ -32,7 +31,7 @@ impl<'a> World<'a> {
     fn new(plot: &'a Plot) -> Self {
         let [x, y] = plot.blueprint().axes;
         let corners = match x.scale {
-            Scale::Mercator => [[-180.0, MAX_LATITUDE], [180.0, -MAX_LATITUDE]],
+            Scale::Mercator => WORLD_CORNERS,
             _ => [[x.extent[0], y.extent[1]], [x.extent[1], y.extent[0]]],
         };
         let (axes, plane) = (&plot.geometry.axes, plot.geometry.size());
@@ -138,6 +137,7 @@ pub fn tile_json(Served { plot, name, .. }: &Served, parameters: &Parameters) ->
     let address =
         format!("{}/v1/tiles/{{z}}/{{x}}/{{y}}{}{query}", parameters.base_url, if query.is_empty() { "" } else { "?" });
     let [x, y] = plot.blueprint().axes;
+    let [[west, north], [east, south]] = WORLD_CORNERS;
     let document = wire::TileJson {
         tilejson: "3.0.0".into(),
         name: name.clone(),
@@ -145,9 +145,9 @@ pub fn tile_json(Served { plot, name, .. }: &Served, parameters: &Parameters) ->
         minzoom: 0,
         maxzoom: finest.map_or(MOST_ZOOM, |zoom| (zoom + EXTRA_ZOOMS).min(MOST_ZOOM)),
         bounds: match x.scale {
-            Scale::Mercator if world.wraps() => [-180.0, y.extent[0], 180.0, y.extent[1]],
-            Scale::Mercator => [x.extent[0].max(-180.0), y.extent[0], x.extent[1].min(180.0), y.extent[1]],
-            _ => [-180.0, -MAX_LATITUDE, 180.0, MAX_LATITUDE],
+            Scale::Mercator if world.wraps() => [west, y.extent[0], east, y.extent[1]],
+            Scale::Mercator => [x.extent[0].max(west), y.extent[0], x.extent[1].min(east), y.extent[1]],
+            _ => [west, south, east, north],
         },
         vector_layers: vec![wire::VectorLayer { id: tile::LAYER.into(), fields }],
     };

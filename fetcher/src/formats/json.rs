@@ -70,6 +70,18 @@ impl<'a> Writer<'a> {
         Ok(writer)
     }
 
+    /// A selection has fewer members than a mark, and no row.
+    pub fn for_selection(plot: &'a Plot, fields: &Fields) -> Result<Self> {
+        let blueprint = plot.blueprint();
+        let measures = Vec::from_iter(blueprint.measures.iter().map(|measure| blueprint.measure_name(measure)));
+        fields.check(["count", "measures", "groups"].into_iter().chain(measures.iter().map(String::as_str)))?;
+        Self::new(plot, fields)
+    }
+
+    pub fn has_measures(&self) -> bool {
+        self.members.measures
+    }
+
     pub fn marks(
         mut self,
         level: u8,

@@ -77,7 +77,7 @@ impl Handlers {
     ) -> Result<Response> {
         self.authorize(request)?;
         let base_url = request.base_url(self.settings.base_url.as_ref());
-        let parameters = Parameters::parse(endpoint.parameters, in_path, &request.query, base_url)?;
+        let parameters = Parameters::parse(&endpoint.parameters(), in_path, &request.query, base_url)?;
         let names_a_build = parameters.text("build").is_some();
         let lane = match endpoint.cost {
             Cost::Quick => &self.limits.quick,

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use ssv_crds::MAX_LATITUDE;
 use ssv_layout::{Point, density::CellWindow};
 use ssv_store::format::Scale;
 
-use crate::plot::Plot;
+use crate::plot::{Plot, TURN_DEGREES, WORLD_CORNERS};
 
 pub const TILE_PIXELS: usize = 512;
 
@@ -50,7 +49,7 @@ impl TileGrid {
         if x.scale != Scale::Mercator {
             return vec![between([[x.extent[0], y.extent[1]], [x.extent[1], y.extent[0]]])];
         }
-        [0.0, -360.0, 360.0].map(|turn| between([[turn - 180.0, MAX_LATITUDE], [turn + 180.0, -MAX_LATITUDE]])).into()
+        [0.0, -TURN_DEGREES, TURN_DEGREES].map(|shift| between(WORLD_CORNERS.map(|[x, y]| [x + shift, y]))).into()
     }
 
     /// The deepest zooms at which a cell is at least a pixel. Smaller cells would fall on the pixels unevenly, which

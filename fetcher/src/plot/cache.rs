@@ -35,7 +35,9 @@ impl LoadedBlock {
             BlockItem { at: geometry.place(row.position()), start: (start - size) as u32, last_level }
         };
         let mut entries: Vec<BlockItem> = match kind {
-            BlockKind::Rows => rows(&bytes).map(|row| entry(row, row.size_in_run(), 0)).collect(),
+            BlockKind::Rows | BlockKind::Highlights => {
+                rows(&bytes).map(|row| entry(row, row.size_in_run(), 0)).collect()
+            }
             BlockKind::Marks => stored_marks(&bytes).map(|mark| entry(mark.row, mark.size, mark.formed_on)).collect(),
             BlockKind::Keys | BlockKind::Names | BlockKind::Density => Vec::new(),
         };

@@ -7,9 +7,7 @@ use ssv_layout::{
     Function,
     density::{CellRegion, CellWindow, Entries, Sums, SumsShape},
 };
-use ssv_store::format::{
-    BlockId, BlockKind, DensityPart, Directory, ResolvedMeasure, StoredDensity, Wanted, read_entries,
-};
+use ssv_store::format::{BlockId, DensityPart, ResolvedMeasure, StoredDensity, Wanted};
 use warp::http::StatusCode;
 
 use super::{Classes, Plot};
@@ -21,7 +19,7 @@ const MOST_ENTRIES: u64 = 1 << 24;
 /// The memory that one request's sums may take.
 const MOST_BYTES: u64 = 160 << 20;
 
-const BLOCKS_AT_ONCE: usize = 128;
+const DIRECTORIES_AT_ONCE: usize = 128;
 
 /// With fewer entries, a second thread saves less than it costs.
 const ENTRIES_FOR_TWO_THREADS: u64 = 1 << 21;
@@ -157,9 +155,8 @@ impl Density<'_> {
         let is_met = |stored: &&DensityPart| region.parts.iter().any(|part| part.meets(self.max_zoom(), stored.bounds));
         let directories = Vec::from_iter(self.stored.parts.iter().filter(is_met).map(DensityPart::directory));
         let by_group = query.classes.tell_groups_apart();
-        for batch in directories.chunks(BLOCKS_AT_ONCE) {
-            for (id, loaded) in batch.iter().zip(self.plot.load_by_id(BlockKind::Density, batch)?) {
-                let directory = Directory::read(loaded.bytes(), *id)?;
+        for batch in directories.chunks(DIRECTORIES_AT_ONCE) {
+            for directory in self.plot.density_directories(batch)? {
                 let tier = directory.tier_for(region.around.depth(), by_group)?;
                 for part in &region.parts {
                     for block in tier.blocks.iter().filter(|block| part.meets(tier.zoom, block.bounds)) {
@@ -197,18 +194,9 @@ impl Density<'_> {
     }
 
     /// Visits the entries of each of the reading's blocks, with the block's index.
-    fn read_blocks(&self, reading: &Reading, mut visit: impl FnMut(usize, &mut Entries)) -> Result<()> {
+    fn read_blocks(&self, reading: &Reading, visit: impl FnMut(usize, &mut Entries)) -> Result<()> {
         let wanted = Wanted { groups: reading.classes.tell_groups_apart(), tallies: reading.shape.function.is_some() };
-        let (mut index, mut entries) = (0, Entries::default());
-        for batch in reading.blocks.chunks(BLOCKS_AT_ONCE) {
-            let ids = Vec::from_iter(batch.iter().map(|block| block.id));
-            for loaded in self.plot.load_by_id(BlockKind::Density, &ids)? {
-                read_entries(loaded.bytes(), wanted, &mut entries)?;
-                visit(index, &mut entries);
-                index += 1;
-            }
-        }
-        Ok(())
+        self.plot.read_density(&Vec::from_iter(reading.blocks.iter().map(|block| block.id)), wanted, visit)
     }
 }
 

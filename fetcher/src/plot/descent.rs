@@ -1,10 +1,14 @@
 //! What it takes to follow marks down to the rows in a shape.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use ssv_layout::{Overlap, Rect, Summary};
+use ssv_store::format::BlockInfo;
 
-use super::{Mark, Patch, Plot, Shape, family::Square};
+use super::{
+    Mark, Patch, Plot, Shape,
+    squares::{Square, Squares},
+};
 use crate::problem::Result;
 
 /// The children of marks are loaded a batch at a time, which bounds the memory. A batch is this many squares a side, or
@@ -33,29 +37,47 @@ impl<'a> Descent<'a> {
         self.plot.patch(0, self.plot.clipped(self.window.grown(self.spreads[0])))
     }
 
-    /// How much of a merged mark is in the shape.
-    pub fn overlap(&self, mark: &Mark, summary: &Summary) -> Overlap {
-        self.shape.overlap(self.reach(mark, summary))
+    /// How much of a merged mark is in the shape, as far as its place alone tells.
+    pub fn rough_overlap(&self, mark: &Mark) -> Overlap {
+        self.shape.overlap(self.around_rows(mark))
     }
 
-    /// A box on the plane around all rows of a merged mark.
-    fn reach(&self, mark: &Mark, summary: &Summary) -> Rect {
-        // The box around an outline gets a margin for rounding on the plane.
-        Rect::around(summary.outline.iter().map(|corner| self.plot.geometry.place(*corner))).map_or_else(
-            || Rect::at(mark.at).grown(self.spreads[usize::from(mark.stored.formed_on)]),
-            |hull| hull.grown(1.0),
-        )
+    /// A box on the plane around the rows of a merged mark.
+    pub fn around_rows(&self, mark: &Mark) -> Rect {
+        Rect::at(mark.at).grown(self.spreads[usize::from(mark.stored.formed_on)])
     }
 
-    /// Where on the plane these piles can have rows in the shape.
-    pub fn area_of_piles(&self, piles: &HashSet<Square>) -> Option<Rect> {
-        self.plot.around(piles, self.plot.geometry.levels())?.intersection(&self.window.grown(1.0))
+    /// The same for all the marks in these squares of a level.
+    pub fn around_all_rows(&self, marks: &ToOpen, level: u8) -> Option<Rect> {
+        let around_marks =
+            marks.batches().filter_map(|squares| self.plot.around(squares, level)).reduce(Rect::union)?;
+        Some(around_marks.grown(*self.spreads.get(usize::from(level))?))
+    }
+
+    /// What the mark's outline adds to that, if it has one.
+    pub fn refined(&self, rough: Overlap, summary: &Summary) -> Overlap {
+        match Rect::around(summary.outline.iter().map(|corner| self.plot.geometry.place(*corner))) {
+            // The margin is for rounding on the plane.
+            Some(hull) if rough == Overlap::Part => self.shape.overlap(hull.grown(1.0)),
+            _ => rough,
+        }
+    }
+
+    /// The blocks in which these piles can have rows in the shape.
+    pub fn blocks_of_piles(&self, piles: &Squares) -> Result<Vec<BlockInfo>> {
+        let around = self.plot.around(piles, self.plot.geometry.levels());
+        let Some(area) = around.and_then(|all| all.intersection(&self.window.grown(1.0))) else {
+            return Ok(Vec::new());
+        };
+        let mut blocks = self.plot.blocks_of_piles(piles, area)?;
+        blocks.retain(|block| self.shape.touches(block.bounds));
+        Ok(blocks)
     }
 }
 
 /// The squares of one level whose marks, or rows, are yet to be looked at.
 #[derive(Default)]
-pub struct ToOpen(BTreeMap<Square, HashSet<Square>>);
+pub struct ToOpen(BTreeMap<Square, Squares>);
 
 impl ToOpen {
     pub fn add_children(&mut self, plot: &Plot, mark: Mark, level: u8) -> Result<()> {
@@ -66,8 +88,12 @@ impl ToOpen {
         Ok(())
     }
 
+    pub fn squares(&self) -> usize {
+        self.batches().map(Squares::len).sum()
+    }
+
     /// The squares of each batch.
-    pub fn batches(&self) -> impl Iterator<Item = &HashSet<Square>> {
+    pub fn batches(&self) -> impl Iterator<Item = &Squares> {
         self.0.values()
     }
 }

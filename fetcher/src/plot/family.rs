@@ -1,13 +1,14 @@
 //! Follows the hierarchy. A mark names its children by their squares on the next level down.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use ssv_layout::Rect;
 
-use super::{Mark, MarkId, Patch, Plot};
+use super::{
+    Mark, MarkId, Patch, Plot,
+    squares::{Square, Squares},
+};
 use crate::problem::{Problem, Result};
-
-pub type Square = [i64; 2];
 
 impl Plot {
     /// Calls `use_mark` with the mark of a level that has this id.
@@ -25,17 +26,9 @@ impl Plot {
     /// The squares of a mark's children on the next level down, its own included. On the deepest level, its piles.
     pub fn child_squares(&self, mark: Mark, level: u8) -> Result<Vec<Square>> {
         let own = self.geometry.square(mark.at, level + 1);
-        let details = if mark.stored.formed_on == level { mark.stored.details()? } else { None };
-        let others = details.iter().flat_map(|details| &details.merged.children);
-        let others = others.map(|offset| [0, 1].map(|axis| own[axis] + i64::from(offset[axis])));
+        let others = if mark.stored.formed_on == level { mark.stored.children()? } else { &[] };
+        let others = others.iter().map(|offset| [0, 1].map(|axis| own[axis] + i64::from(offset[axis].cast_signed())));
         Ok(others.chain([own]).collect())
-    }
-
-    /// The box around squares of a level.
-    pub fn around(&self, squares: &HashSet<Square>, level: u8) -> Option<Rect> {
-        let spacing = self.geometry.spacing(level);
-        let centres = squares.iter().map(|square| square.map(|index| (index as f64 + 0.5) * spacing));
-        Rect::around(centres).map(|centres| centres.grown(spacing * 0.75))
     }
 
     /// Calls `use_marks` with the children of a mark that is above the deepest level, the most important first.
@@ -45,8 +38,8 @@ impl Plot {
         level: u8,
         use_marks: impl FnOnce(Vec<Mark>) -> Result<T>,
     ) -> Result<T> {
-        let squares: HashSet<Square> = self.child_squares(parent, level)?.into_iter().collect();
-        let patch = self.patch(level + 1, self.around(&squares, level + 1).unwrap_or(Rect::at(parent.at)))?;
+        let squares: Squares = self.child_squares(parent, level)?.into_iter().collect();
+        let patch = self.patch_of_squares(&squares, level + 1)?;
         let children = patch.marks().filter(|mark| squares.contains(&self.geometry.square(mark.at, level + 1)));
         use_marks(self.by_importance(children))
     }

@@ -46,6 +46,15 @@ impl Filter {
         self.0.as_ref().is_none_or(|kept| kept.get(group as usize) == Some(&true))
     }
 
+    /// How many rows of the whole plot pass.
+    pub fn rows_kept(&self, plot: &Plot) -> u64 {
+        if self.0.is_none() {
+            return plot.blueprint().rows;
+        }
+        let groups = (0..).zip(&plot.blueprint().groups);
+        groups.filter(|(group, _)| self.keeps_group(*group)).map(|(_, (_, rows))| rows).sum()
+    }
+
     pub fn keeps_row(&self, row: Row, plot: &Plot) -> bool {
         self.0.is_none() || self.keeps_group(plot.group_of(row))
     }

@@ -1,7 +1,5 @@
 //! Finds rows by their key, and the levels on which they show.
 
-use std::collections::HashSet;
-
 use ssv_crds::parse_time;
 use ssv_layout::Rect;
 use ssv_store::format::{
@@ -9,7 +7,7 @@ use ssv_store::format::{
 };
 use unicode_normalization::UnicodeNormalization;
 
-use super::{MarkId, Plot, listed_values::plain};
+use super::{MarkId, Plot, listed_values::plain, squares::Squares};
 use crate::problem::{Problem, Result};
 
 pub struct Match {
@@ -85,7 +83,7 @@ impl Plot {
         if let Some(mark) = patch.marks().find(|mark| count == 1 && is_match(mark.stored.row)) {
             return Ok(vec![mark.stored.row.into()]);
         }
-        let pile = HashSet::from([self.geometry.square(at, self.geometry.levels())]);
+        let pile = Squares::from_iter([self.geometry.square(at, self.geometry.levels())]);
         let mut blocks = self.blocks_of_piles(&pile, Rect::at(at))?;
         blocks.retain(|block| block.ranks.is_none_or(|[least, greatest]| (least..=greatest).contains(&entry.rank)));
         let best = self.best_rows(&blocks, None, count, |_, row| is_match(row))?;

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use ssv_layout::{Point, Rect};
-use ssv_store::format::{BlockId, BlockInfo, BlockKind, Layer, decompress};
+use ssv_layout::{Point, Rect, density::Entries};
+use ssv_store::format::{BlockId, BlockInfo, BlockKind, Directory, Layer, Wanted, decompress, read_entries};
 
 use super::{
     Plot,
     cache::{Area, LoadedBlock},
+    threads::side_by_side,
 };
 use crate::problem::Result;
+
+const DENSITY_BLOCKS_AT_ONCE: usize = 128;
+const BLOCKS_PER_THREAD: usize = 16;
 
 impl Plot {
     /// The blocks that meet a window. The store is asked for whole sectors, so that nearby windows share its answer.
@@ -40,6 +44,34 @@ impl Plot {
     /// In the order asked for.
     pub(super) fn load(&self, kind: BlockKind, blocks: &[BlockInfo]) -> Result<Vec<Arc<LoadedBlock>>> {
         self.load_by_id(kind, &Vec::from_iter(blocks.iter().map(|block| block.id)))
+    }
+
+    /// As [`Self::load_by_id`], on several threads if the request has them.
+    pub(super) fn load_side_by_side(&self, kind: BlockKind, blocks: &[BlockId]) -> Result<Vec<Arc<LoadedBlock>>> {
+        let shares = Vec::from_iter(blocks.chunks(BLOCKS_PER_THREAD));
+        Ok(side_by_side(&shares, |share| self.load_by_id(kind, share))?.into_iter().flatten().collect())
+    }
+
+    pub(super) fn density_directories(&self, ids: &[BlockId]) -> Result<Vec<Directory>> {
+        let loaded = self.load_by_id(BlockKind::Density, ids)?;
+        ids.iter().zip(loaded).map(|(id, block)| Ok(Directory::read(block.bytes(), *id)?)).collect()
+    }
+
+    /// Visits the entries of each of these blocks of the density, with the block's index.
+    pub(super) fn read_density(
+        &self,
+        blocks: &[BlockId],
+        wanted: Wanted,
+        mut visit: impl FnMut(usize, &mut Entries),
+    ) -> Result<()> {
+        let (mut indexes, mut entries) = (0.., Entries::default());
+        for batch in blocks.chunks(DENSITY_BLOCKS_AT_ONCE) {
+            for (loaded, index) in self.load_by_id(BlockKind::Density, batch)?.iter().zip(&mut indexes) {
+                read_entries(loaded.bytes(), wanted, &mut entries)?;
+                visit(index, &mut entries);
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn load_by_id(&self, kind: BlockKind, blocks: &[BlockId]) -> Result<Vec<Arc<LoadedBlock>>> {

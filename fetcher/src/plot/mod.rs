@@ -3,8 +3,10 @@
 //! - `window` chooses a level and its marks, `family` follows them up and down, and `filter` narrows them to some groups.
 //! - `rows` lists the rows of a mark and `find` those of a key, both through `best_rows`.
 //! - `suggestions` finds rows by the start of their key.
-//! - `selection` sums up a `shape` and `top` finds its best rows, both through `descent`.
+//! - `selection` sums up a `shape` and `top` finds its best rows, both through `descent` and its `squares`.
+//! - `counting` gives a shape's counts alone, more quickly. The larger questions run on several `threads`.
 //! - `paging` and `rank_lists` use `top`, which keeps its rows in a `shortlist`.
+//! - `highlights` finds the best rows of a large shape at once, and names the `contenders` for those of a large mark.
 //! - `scan` reads a whole level or shape.
 //! - `density` sums cells, divided into `classes`.
 //! - `loading` reads blocks, and `cache` keeps those that are read most. `mark` and `details` are what they hold.
@@ -12,12 +14,15 @@
 mod best_rows;
 mod cache;
 mod classes;
+mod contenders;
+mod counting;
 mod density;
 mod descent;
 mod details;
 mod family;
 mod filter;
 mod find;
+mod highlights;
 mod key_range;
 mod listed_values;
 mod loading;
@@ -29,7 +34,9 @@ mod scan;
 mod selection;
 mod shape;
 mod shortlist;
+mod squares;
 mod suggestions;
+mod threads;
 mod top;
 mod window;
 mod wrapping;
@@ -52,7 +59,7 @@ use ssv_store::{
     format::{BlockKind, Blueprint, BuildManifest, Dimensions, Layer, Ranking, Row},
 };
 pub use top::{Budget, Scope};
-pub use wrapping::in_the_world;
+pub use wrapping::{TURN_DEGREES, WORLD_CORNERS, in_the_world};
 
 use crate::problem::Result;
 

@@ -1,9 +1,11 @@
 //! Pages through the rows of a shape, or of a mark on any level. Each page searches for all rows up to its own last.
 
-use super::{Budget, Filter, Page, Plot, Scope};
+use ssv_store::format::OwnedRow;
+
+use super::{Budget, Filter, Page, Plot, Scope, threads::on_own_threads};
 use crate::problem::{Problem, Result};
 
-/// The marks and rows that one page may look at.
+/// The marks and rows that one page may look at. It may look at as many highlights before.
 const MOST_SEEN: usize = 2_000_000;
 
 /// A search holds all rows up to its page in memory.
@@ -30,8 +32,18 @@ impl Plot {
         };
         // One row more than the page tells whether another page follows.
         let end = start + limit;
-        let rows = self.top_rows(scope, filter, end + 1, &mut Budget(MOST_SEEN))?.ok_or_else(too_much)?;
+        let rows = on_own_threads(|| self.first_rows(scope, filter, end + 1))?.ok_or_else(too_much)?;
         let next = (rows.len() > end).then(|| format!("{build}-{end}"));
         Ok(Page { rows: rows.into_iter().skip(start).take(limit).collect(), next })
+    }
+
+    /// None if that takes too much.
+    fn first_rows(&self, scope: Scope, filter: &Filter, count: usize) -> Result<Option<Vec<OwnedRow>>> {
+        if let Scope::Shape(shape) = scope
+            && let Some(rows) = self.top_highlights(shape, filter, count, &mut Budget(MOST_SEEN))?
+        {
+            return Ok(Some(rows));
+        }
+        self.top_rows(scope, filter, count, &mut Budget(MOST_SEEN))
     }
 }

@@ -1,14 +1,14 @@
 //! Lists the rows of a mark on the deepest level, the most important first, a page at a time.
 
-use std::{collections::HashSet, fmt, str::FromStr};
+use std::{fmt, str::FromStr};
 
 use ssv_layout::{Point, Rect};
-use ssv_store::format::{BlockId, BlockInfo, BlockKind, Layer, OwnedRow, Row};
+use ssv_store::format::{BlockId, BlockInfo, BlockKind, OwnedRow, Row};
 
 use super::{
     Mark, Plot,
     best_rows::{RowAddress, StoredRow},
-    family::Square,
+    squares::Squares,
 };
 use crate::problem::{Problem, Result};
 
@@ -56,7 +56,7 @@ impl Plot {
             let rows = [mark.stored.row].into_iter().filter(|row| keep(*row)).map(OwnedRow::from).collect();
             return if after.is_some() { Err(foreign_cursor()) } else { Ok(Page { rows, next: None }) };
         }
-        let piles: HashSet<Square> = self.child_squares(mark, self.geometry.deepest())?.into_iter().collect();
+        let piles: Squares = self.child_squares(mark, self.geometry.deepest())?.into_iter().collect();
         let area = self.around(&piles, self.geometry.levels()).unwrap_or(Rect::at(mark.at));
         let blocks = self.blocks_of_piles(&piles, area)?;
         let after = after.map(|cursor| self.row_at(cursor, &piles, &blocks)).transpose()?;
@@ -71,23 +71,11 @@ impl Plot {
         Ok(Page { rows: best.into_iter().map(|stored| stored.row).collect(), next })
     }
 
-    fn is_in(&self, piles: &HashSet<Square>, at: Point) -> bool {
+    fn is_in(&self, piles: &Squares, at: Point) -> bool {
         piles.contains(&self.geometry.square(at, self.geometry.levels()))
     }
 
-    /// The blocks in an area that may hold rows of these piles.
-    pub(super) fn blocks_of_piles(&self, piles: &HashSet<Square>, area: Rect) -> Result<Vec<BlockInfo>> {
-        let below = self.geometry.levels();
-        let mut blocks = self.find_blocks(Layer::ROWS, area)?;
-        // The area may also cover a huge pile of another mark. The blocks that hold only that pile are left out.
-        blocks.retain(|block| {
-            let [first, last] = [block.bounds.min, block.bounds.max].map(|corner| self.geometry.square(corner, below));
-            first != last || piles.contains(&first)
-        });
-        Ok(blocks)
-    }
-
-    fn row_at(&self, cursor: &Cursor, piles: &HashSet<Square>, blocks: &[BlockInfo]) -> Result<StoredRow> {
+    fn row_at(&self, cursor: &Cursor, piles: &Squares, blocks: &[BlockInfo]) -> Result<StoredRow> {
         let is_current = cursor.build == self.manifest.build.as_str();
         let info =
             blocks.iter().find(|block| is_current && block.id == cursor.address.block).ok_or_else(foreign_cursor)?;

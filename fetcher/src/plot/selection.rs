@@ -1,6 +1,5 @@
-//! Sums up the rows in a shape. Marks that lie wholly inside count as they are; only those on its edge are opened.
-
-use std::collections::HashSet;
+//! Sums up the rows in a shape, with their measures. Marks that lie wholly inside count as they are; only those on its
+//! edge are opened.
 
 use ssv_layout::{Overlap, Summary};
 use ssv_store::format::{BlockKind, Row};
@@ -8,7 +7,8 @@ use ssv_store::format::{BlockKind, Row};
 use super::{
     Filter, Mark, Plot, Shape,
     descent::{Descent, ToOpen},
-    family::Square,
+    squares::Squares,
+    threads::{on_own_threads, side_by_side},
 };
 use crate::problem::Result;
 
@@ -18,63 +18,64 @@ struct Selector<'a> {
     plot: &'a Plot,
     filter: &'a Filter,
     descent: Descent<'a>,
-    total: Summary,
 }
 
 impl Plot {
     pub fn select(&self, shape: &Shape, filter: &Filter) -> Result<Summary> {
-        let mut selector =
-            Selector { plot: self, filter, descent: Descent::new(self, shape), total: Summary::default() };
-        let top = selector.descent.top()?;
-        selector.add_marks(0, top.marks())?;
-        Ok(selector.total)
+        let selector = Selector { plot: self, filter, descent: Descent::new(self, shape) };
+        on_own_threads(|| selector.sum_marks(0, selector.descent.top()?.marks()))
     }
 }
 
 impl Selector<'_> {
     /// Adds the marks that lie wholly inside, and opens those that lie on the edge.
-    fn add_marks<'a>(&mut self, level: u8, marks: impl Iterator<Item = Mark<'a>>) -> Result<()> {
-        let plot = self.plot;
-        let mut to_open = ToOpen::default();
+    fn sum_marks<'a>(&self, level: u8, marks: impl Iterator<Item = Mark<'a>>) -> Result<Summary> {
+        let (plot, functions) = (self.plot, &self.plot.aggregation.functions);
+        let (mut total, mut to_open) = (Summary::default(), ToOpen::default());
         for mark in marks {
             if mark.stored.is_single() {
-                self.add_row(mark.stored.row);
+                self.add_row(&mut total, mark.stored.row);
+                continue;
+            }
+            let rough = self.descent.rough_overlap(&mark);
+            if rough == Overlap::Nothing {
                 continue;
             }
             let Some(details) = self.filter.details(&mark, plot)? else { continue };
-            let summary = &details.merged.summary;
-            match self.descent.overlap(&mark, summary) {
-                Overlap::Whole => self.total.add_groups(&plot.aggregation.functions, summary),
+            match self.descent.refined(rough, &details.merged.summary) {
+                Overlap::Whole => total.add_groups(functions, &details.merged.summary),
                 Overlap::Part => to_open.add_children(plot, mark, level)?,
                 Overlap::Nothing => {}
             }
         }
-        to_open.batches().try_for_each(|squares| self.open(level + 1, squares))
+        let opened = side_by_side(&Vec::from_iter(to_open.batches()), |squares| self.open(level + 1, squares))?;
+        opened.iter().for_each(|summary| total.add_groups(functions, summary));
+        Ok(total)
     }
 
-    /// Adds what is in these squares of a level: marks, or below the deepest level rows.
-    fn open(&mut self, level: u8, squares: &HashSet<Square>) -> Result<()> {
+    /// Sums up what is in these squares of a level: marks, or below the deepest level rows.
+    fn open(&self, level: u8, squares: &Squares) -> Result<Summary> {
         let plot = self.plot;
-        let Some(area) = plot.around(squares, level) else { return Ok(()) };
         let is_wanted = |at| squares.contains(&plot.geometry.square(at, level));
         if level < plot.geometry.levels() {
-            return self.add_marks(level, plot.patch(level, area)?.marks().filter(|mark| is_wanted(mark.at)));
+            let patch = plot.patch_of_squares(squares, level)?;
+            return self.sum_marks(level, patch.marks().filter(|mark| is_wanted(mark.at)));
         }
-        let Some(area) = self.descent.area_of_piles(squares) else { return Ok(()) };
-        for batch in plot.blocks_of_piles(squares, area)?.chunks(BLOCKS_AT_ONCE) {
+        let mut total = Summary::default();
+        for batch in self.descent.blocks_of_piles(squares)?.chunks(BLOCKS_AT_ONCE) {
             for block in plot.load(BlockKind::Rows, batch)? {
-                block
-                    .rows()
-                    .filter(|(at, _)| area.contains(*at) && is_wanted(*at))
-                    .for_each(|(_, row)| self.add_row(row));
+                block.rows().filter(|(at, _)| is_wanted(*at)).for_each(|(_, row)| self.add_row(&mut total, row));
             }
         }
-        Ok(())
+        Ok(total)
     }
 
-    fn add_row(&mut self, row: Row) {
-        if self.descent.shape.contains(row.position()) && self.filter.keeps_row(row, self.plot) {
-            self.total.add_groups(&self.plot.aggregation.functions, &self.plot.summary_of(row));
+    fn add_row(&self, total: &mut Summary, row: Row) {
+        if self.descent.shape.contains(row.position()) {
+            let summary = self.plot.summary_of(row);
+            if summary.groups.iter().all(|group| self.filter.keeps_group(group.id)) {
+                total.add_groups(&self.plot.aggregation.functions, &summary);
+            }
         }
     }
 }

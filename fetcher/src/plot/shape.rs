@@ -10,6 +10,8 @@ const MOST_CORNERS: usize = 1000;
 /// A selection's work follows its outline, which may be this many times as long as a side of the plot.
 const LONGEST_OUTLINE: f64 = 100.0;
 
+const EVERYWHERE: Rect = Rect { min: [f64::NEG_INFINITY; 2], max: [f64::INFINITY; 2] };
+
 /// A row is in the shape if it is in any part. Edges are included.
 pub struct Shape {
     parts: Vec<Part>,
@@ -18,7 +20,7 @@ pub struct Shape {
 struct Part {
     /// In data units.
     bounds: Rect,
-    /// The same on the plane.
+    /// The same on the plane, where it may have no end.
     window: Rect,
     /// None where the part is all of its bounds.
     polygon: Option<Polygon>,
@@ -27,13 +29,17 @@ struct Part {
 impl Shape {
     /// `rectangles` are in data units.
     pub fn of_rectangles(plot: &Plot, rectangles: &[Rect]) -> Self {
-        let part = |bounds: &Rect| Part { bounds: *bounds, window: plot.window(*bounds), polygon: None };
+        let part = |bounds: &Rect| Part { bounds: *bounds, window: open_window(plot, *bounds), polygon: None };
         Self { parts: rectangles.iter().map(part).collect() }
     }
 
     pub fn everywhere() -> Self {
-        let all = Rect { min: [f64::NEG_INFINITY; 2], max: [f64::INFINITY; 2] };
-        Self { parts: vec![Part { bounds: all, window: all, polygon: None }] }
+        Self::of_window(EVERYWHERE)
+    }
+
+    /// It narrows only the search for blocks, and contains every row.
+    pub(super) fn of_window(window: Rect) -> Self {
+        Self { parts: vec![Part { bounds: EVERYWHERE, window, polygon: None }] }
     }
 
     /// `corners` are in data units.
@@ -102,4 +108,19 @@ impl Shape {
     pub fn touches(&self, bounds: Rect) -> bool {
         self.overlap(bounds.grown(1.0)) != Overlap::Nothing
     }
+}
+
+/// No row lies beyond the extent, so a side that reaches it is moved out of the way. The rows along it need no test then.
+fn open_window(plot: &Plot, bounds: Rect) -> Rect {
+    let mut window = plot.window(bounds);
+    for axis in 0..2 {
+        let [a, b] = plot.blueprint().axes[axis].extent;
+        if bounds.min[axis] <= a.min(b) {
+            window.min[axis] = f64::NEG_INFINITY;
+        }
+        if bounds.max[axis] >= a.max(b) {
+            window.max[axis] = f64::INFINITY;
+        }
+    }
+    window
 }

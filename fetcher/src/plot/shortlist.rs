@@ -71,9 +71,19 @@ impl Shortlist {
         self.rows.push(RankedRow { row: row.into(), least_rank, ranking: self.ranking });
     }
 
+    /// Whether a row with this [least rank](Ranking::least_rank) could still get in.
+    pub fn has_room_for(&self, least_rank: u128) -> bool {
+        self.bar().is_none_or(|bar| least_rank <= bar.least_rank)
+    }
+
     /// Its least important row, once it is full.
     pub fn bar(&self) -> Option<&RankedRow> {
         self.rows.peek().filter(|_| self.rows.len() == self.limit)
+    }
+
+    /// In no order.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.rows.iter().map(RankedRow::row)
     }
 
     /// The most important first.

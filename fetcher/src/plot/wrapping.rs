@@ -1,14 +1,18 @@
 //! On a map, longitudes that differ by a whole turn are the same place: 190 is -170.
 
-use ssv_layout::Rect;
+use ssv_crds::MAX_LATITUDE;
+use ssv_layout::{Point, Rect};
 use ssv_store::format::Scale;
 
 use super::Plot;
 
-const TURN_DEGREES: f64 = 360.0;
+pub const TURN_DEGREES: f64 = 360.0;
 
-/// Longitudes lie between -360 and 360, which a window meets three times at most.
-const MOST_TURNS: u8 = 3;
+/// The upper left and the lower right corner of the tile of zoom 0.
+pub const WORLD_CORNERS: [Point; 2] = [[-TURN_DEGREES / 2.0, MAX_LATITUDE], [TURN_DEGREES / 2.0, -MAX_LATITUDE]];
+
+/// Longitudes lie between -360 and 360, which a shape that is two turns wide meets five times at most.
+const MOST_COPIES: u8 = 5;
 
 impl Plot {
     /// The least and the greatest longitude that a row has. None where the plot is not a map.
@@ -23,8 +27,7 @@ impl Plot {
         let Some([west, east]) = self.longitudes() else { return Some(vec![0.0]) };
         let (left, right) = (bounds.min[0], bounds.max[0]);
         let first_turn = ((west - right) / TURN_DEGREES).ceil();
-        // Each turn of its width can add a copy.
-        let shifts = (0..MOST_TURNS + 2).map(|step| (first_turn + f64::from(step)) * TURN_DEGREES);
+        let shifts = (0..MOST_COPIES).map(|step| (first_turn + f64::from(step)) * TURN_DEGREES);
         (right - left <= 2.0 * TURN_DEGREES).then(|| shifts.take_while(|shift| left + shift <= east).collect())
     }
 
@@ -36,12 +39,8 @@ impl Plot {
         if right - left >= TURN_DEGREES {
             return vec![between(left.min(west), right.max(east))];
         }
-        let (first_turn, last_turn) = (((west - right) / TURN_DEGREES).ceil(), ((east - left) / TURN_DEGREES).floor());
-        let turns = (0..MOST_TURNS).map(|step| first_turn + f64::from(step)).take_while(|turn| *turn <= last_turn);
-        let others = turns
-            .filter(|turn| *turn != 0.0)
-            .map(|turn| between(left + turn * TURN_DEGREES, right + turn * TURN_DEGREES));
-        [bounds].into_iter().chain(others).collect()
+        let shifts = self.shifts_to_rows(bounds).into_iter().flatten().filter(|shift| *shift != 0.0);
+        [bounds].into_iter().chain(shifts.map(|shift| between(left + shift, right + shift))).collect()
     }
 }
 

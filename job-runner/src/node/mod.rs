@@ -74,6 +74,7 @@ impl<'a> NodeLayout<'a> {
         // A row that is a mark by itself is already stored in that mark.
         rows.retain(|row| !settled.stands_alone[*row as usize]);
         writer.add_rows(&rows, &self.points, self.ranking)?;
+        writer.add_highlights(&self.points, self.ranking)?;
         writer.add_keys(keys)?;
         let density = density.map(|packed| writer.add_density(packed));
         let names = names.map(|frames| writer.add_names(frames).0);

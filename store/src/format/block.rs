@@ -20,11 +20,13 @@ pub enum BlockKind {
     Density = 3,
     /// Stubs of rows in the order of their keys, and the directories of those.
     Names = 4,
+    /// Copies of a partition's most important rows, in order.
+    Highlights = 5,
 }
 
 impl BlockKind {
     /// In the order of their numbers. A new kind must be added here too.
-    pub const ALL: [Self; 5] = [Self::Marks, Self::Rows, Self::Keys, Self::Density, Self::Names];
+    pub const ALL: [Self; 6] = [Self::Marks, Self::Rows, Self::Keys, Self::Density, Self::Names, Self::Highlights];
 }
 
 /// The blocks of one kind on one level. A search looks in one layer.
@@ -38,6 +40,7 @@ pub struct Layer {
 impl Layer {
     pub const ROWS: Self = Self { kind: BlockKind::Rows, level: 0 };
     pub const KEYS: Self = Self { kind: BlockKind::Keys, level: 0 };
+    pub const HIGHLIGHTS: Self = Self { kind: BlockKind::Highlights, level: 0 };
 
     /// How far apart two kinds are in [`Self::number`].
     pub(crate) const NUMBERS_PER_KIND: i32 = 256;
@@ -76,9 +79,9 @@ impl BlockId {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BlockInfo {
     pub id: BlockId,
-    /// Marks and rows have their box on the plane. The other kinds have coordinates of their own.
+    /// Marks, rows and highlights have their box on the plane. The other kinds have coordinates of their own.
     pub bounds: Rect,
-    /// For rows, the least and the greatest of their [`super::SortKey::bounds`].
+    /// For rows and highlights, the least and the greatest of their [`super::SortKey::bounds`].
     pub ranks: Option<[u128; 2]>,
 }
 

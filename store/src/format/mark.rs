@@ -1,6 +1,7 @@
 //! The bytes of a mark: its row, the level on which it was formed, and its details. A mark of one row has no details.
 //! The details start with their length, so that a reader can skip them.
 
+use smallvec::SmallVec;
 use ssv_layout::{Cluster, Group, Merged, RowId, Summary, Tally, prefetch};
 
 use super::{
@@ -103,22 +104,20 @@ impl<'a> StoredMark<'a> {
         if self.is_single() {
             return Ok(None);
         }
-        self.read_details(&mut Reader(self.details))
-            .map(Some)
-            .ok_or_else(|| Error::Damaged("a mark is cut short".into()))
+        self.read_details(&mut Reader(self.details)).map(Some).ok_or_else(cut_short)
+    }
+
+    /// The bytes of [`Merged::children`], without reading the other details.
+    pub fn children(&self) -> Result<&'a [[u8; 2]]> {
+        if self.is_single() { Ok(&[]) } else { read_children(&mut Reader(self.details)).ok_or_else(cut_short) }
     }
 
     fn read_details(&self, reader: &mut Reader<'a>) -> Option<Details<'a>> {
-        let children =
-            (0..reader.varint()?).map(|_| Some(reader.array()?.map(|step| step as i8))).collect::<Option<_>>()?;
-        let groups = (0..reader.varint()?)
-            .map(|_| Some(Group { id: reader.varint()? as u32, count: reader.varint()? }))
-            .collect::<Option<_>>()?;
-        let tallies = (0..reader.varint()?)
-            .map(|_| {
-                Some(Tally { count: reader.varint()?, value: read_number(reader)?, residue: read_number(reader)? })
-            })
-            .collect::<Option<_>>()?;
+        let children = read_children(reader)?.iter().map(|offset| offset.map(u8::cast_signed)).collect();
+        let groups = read_list(reader, |reader| Some(Group { id: reader.varint()? as u32, count: reader.varint()? }))?;
+        let tallies = read_list(reader, |reader| {
+            Some(Tally { count: reader.varint()?, value: read_number(reader)?, residue: read_number(reader)? })
+        })?;
         let top: Vec<Row> = (0..reader.varint()?)
             .map(|place| if place == 0 { Some(self.row) } else { reader.sized().map(Row) })
             .collect::<Option<_>>()?;
@@ -131,4 +130,24 @@ impl<'a> StoredMark<'a> {
         let summary = Summary { groups, tallies, top: Default::default(), outline };
         Some(Details { merged: Merged { children, summary }, top })
     }
+}
+
+fn cut_short() -> Error {
+    Error::Damaged("a mark is cut short".into())
+}
+
+fn read_children<'a>(reader: &mut Reader<'a>) -> Option<&'a [[u8; 2]]> {
+    let length = usize::try_from(reader.varint()?).ok()?.checked_mul(2)?;
+    Some(reader.0.split_off(..length)?.as_chunks().0)
+}
+
+/// A length, and that many items.
+#[inline]
+fn read_list<T>(reader: &mut Reader, read: impl Fn(&mut Reader) -> Option<T>) -> Option<SmallVec<[T; 1]>> {
+    let length = usize::try_from(reader.varint()?).ok().filter(|length| *length <= reader.0.len())?;
+    let mut items = SmallVec::with_capacity(length);
+    for _ in 0..length {
+        items.push(read(reader)?);
+    }
+    Some(items)
 }

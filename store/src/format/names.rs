@@ -1,19 +1,21 @@
 //! The index of names, which finds rows by the start of a key that is text.
 //!
-//! A row's *name* is its key, [folded](fold). Each partition writes a *stub* of each of its rows in order of name,
-//! after a directory that gives each block's first and last name and best rank.
+//! A row's *name* is its key, [folded](fold). Each partition writes a *stub* of each of its rows in order of name. A
+//! *directory* gives the first and last name and the best rank of each block that it lists. The partition's first
+//! directory lists the others, and those list the blocks of stubs.
 
 use rayon::prelude::*;
 use ssv_layout::RowId;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{
+    block::BlockId,
     blueprint::Blueprint,
     compression::{Effort, compress},
     ranking::Ranking,
     row::{OwnedRow, Row, RowTable, append_row},
     value::{Kind, Value},
-    wire::{Reader, write_sized},
+    wire::{Reader, write_sized, write_varint},
 };
 use crate::Result;
 
@@ -22,6 +24,9 @@ pub const NAME_CHARACTERS: usize = 200;
 
 /// Smaller than other blocks, because a search reads one of each partition.
 const BLOCK_BYTES: usize = 16 << 10;
+
+/// A search reads two directories of each partition, so both should be short.
+const BLOCKS_PER_DIRECTORY: usize = 32;
 
 /// Text without its case, its accents and the spaces before it.
 pub fn fold(text: &str) -> String {
@@ -83,55 +88,86 @@ impl Naming {
         OwnedRow(stub)
     }
 
-    /// The compressed directory, and then the blocks that it lists.
+    /// The compressed blocks, starting with the first directory.
     pub fn pack(&self, table: &RowTable, ranking: Ranking) -> Result<Vec<Vec<u8>>> {
         let with_name = |id: RowId| Some((self.name(table.get(id))?, id));
         let mut named: Vec<(String, RowId)> = (0..table.len()).into_par_iter().filter_map(with_name).collect();
         named.par_sort_unstable();
 
-        let (mut directory, mut frames) = (Vec::new(), Vec::new());
-        let mut named = named.iter().peekable();
+        let (mut named, mut blocks) = (named.iter().peekable(), Vec::new());
         while let Some((first, _)) = named.peek().copied() {
-            let (mut run, mut block) = (Vec::new(), NameBlock { first, last: first, best_rank: u128::MAX });
+            let (mut run, mut range) = (Vec::new(), NameRange::starting_at(first.as_bytes()));
             while let Some((name, id)) = named.next_if(|_| run.len() < BLOCK_BYTES) {
                 let row = table.get(*id);
                 append_row(&mut run, self.stub(row).row());
-                block = NameBlock { last: name, best_rank: block.best_rank.min(ranking.least_rank(row)), ..block };
+                range.extend_to(name.as_bytes(), ranking.least_rank(row));
             }
-            block.write(&mut directory);
-            frames.push(compress(&run, Effort::Quick)?);
+            blocks.push(Packed { range, frames: vec![compress(&run, Effort::Quick)?] });
         }
-        frames.insert(0, compress(&directory, Effort::Quick)?);
-        Ok(frames)
+        let directories = blocks.chunks_mut(BLOCKS_PER_DIRECTORY).map(Packed::under_directory);
+        Ok(Packed::under_directory(&mut directories.collect::<Result<Vec<_>>>()?)?.frames)
     }
 }
 
-/// What a directory says of one block.
-pub struct NameBlock<'a> {
-    first: &'a str,
-    last: &'a str,
+/// A block of stubs, or a directory followed by all that it leads to.
+struct Packed<'a> {
+    range: NameRange<'a>,
+    frames: Vec<Vec<u8>>,
+}
+
+impl Packed<'_> {
+    /// Takes the frames out of `listed`.
+    fn under_directory(listed: &mut [Self]) -> Result<Self> {
+        let mut range = NameRange::starting_at(listed.first().map_or(&[], |first| first.range.first));
+        let (mut directory, mut frames) = (Vec::new(), vec![Vec::new()]);
+        for each in listed {
+            write_varint(&mut directory, frames.len() as u64);
+            each.range.write(&mut directory);
+            range.extend_to(each.range.last, each.range.best_rank);
+            frames.append(&mut each.frames);
+        }
+        frames[0] = compress(&directory, Effort::Least)?;
+        Ok(Self { range, frames })
+    }
+}
+
+/// What a directory says of a block that it lists.
+pub struct NameRange<'a> {
+    first: &'a [u8],
+    last: &'a [u8],
     /// The least [`Ranking::least_rank`] of its rows.
     pub best_rank: u128,
 }
 
-impl<'a> NameBlock<'a> {
+impl<'a> NameRange<'a> {
+    fn starting_at(first: &'a [u8]) -> Self {
+        Self { first, last: first, best_rank: u128::MAX }
+    }
+
+    fn extend_to(&mut self, last: &'a [u8], rank: u128) {
+        self.last = last;
+        self.best_rank = self.best_rank.min(rank);
+    }
+
     fn write(&self, out: &mut Vec<u8>) {
-        write_sized(out, self.first.as_bytes());
-        write_sized(out, self.last.as_bytes());
+        write_sized(out, self.first);
+        write_sized(out, self.last);
         out.extend(self.best_rank.to_be_bytes());
     }
 
-    /// The blocks of a directory, whose ids follow its own.
-    pub fn read_all(directory: &'a [u8]) -> impl Iterator<Item = Self> {
+    /// The blocks that the directory with this id lists. It names each by how far its id is beyond its own.
+    pub fn read_all(directory: &'a [u8], own_id: BlockId) -> impl Iterator<Item = (BlockId, Self)> {
         let mut reader = Reader(directory);
         std::iter::from_fn(move || {
-            let (first, last) = (str::from_utf8(reader.sized()?).ok()?, str::from_utf8(reader.sized()?).ok()?);
-            Some(Self { first, last, best_rank: u128::from_be_bytes(reader.array()?) })
+            let id = BlockId(own_id.0 + i64::from(u32::try_from(reader.varint()?).ok()?));
+            let (first, last) = (reader.sized()?, reader.sized()?);
+            Some((id, Self { first, last, best_rank: u128::from_be_bytes(reader.array()?) }))
         })
     }
 
     /// Whether it may have a name that starts so.
     pub fn may_have(&self, prefix: &str) -> bool {
+        let prefix = prefix.as_bytes();
         self.last >= prefix && (self.first <= prefix || self.first.starts_with(prefix))
     }
 }

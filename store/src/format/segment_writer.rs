@@ -7,6 +7,7 @@ use super::{
     block::{BlockId, BlockInfo, BlockKind, Layer, NewBlock, SegmentId},
     compression::{Effort, compress},
     density::{DensityPart, PackedDensity},
+    highlights::Highlights,
     key::{KeyEntry, key_place},
     mark::write_marks,
     ranking::Ranking,
@@ -16,7 +17,7 @@ use super::{
 use crate::Result;
 
 /// Before compression. Smaller blocks waste less of a read; larger ones compress better and make a smaller index.
-const BLOCK_BYTES: usize = 32 << 10;
+pub(super) const BLOCK_BYTES: usize = 32 << 10;
 
 /// About this many items are written on trial, to learn how many fill a block.
 const TRIAL_ITEMS: usize = 256;
@@ -73,6 +74,17 @@ impl<'a> SegmentWriter<'a> {
         let index_fields = |rows: &[RowId]| IndexFields { last_level: 0, ranks: rank_range(rows) };
         let place = |row: &RowId| geometry.place(points.positions[*row as usize]);
         self.add_items(Layer::ROWS, rows, place, |out, rows| table.append_rows(out, rows), index_fields)
+    }
+
+    /// Adds copies of the most important rows of the table.
+    pub fn add_highlights(&mut self, points: &Points, ranking: Ranking) -> Result<()> {
+        let NewSegment { id: segment, blocks, .. } = &mut self.segment;
+        for Highlights { run, bounds, ranks } in Highlights::of(self.table, &points.ranks, ranking, self.geometry) {
+            let info = BlockInfo { id: BlockId::new(*segment, blocks.len() as u32), bounds, ranks: Some(ranks) };
+            let data = compress(&run, Effort::Quick)?;
+            blocks.push(NewBlock { kind: BlockKind::Highlights, info, first_level: 0, last_level: 0, data });
+        }
+        Ok(())
     }
 
     /// Adds entries, in order, to the index of keys.

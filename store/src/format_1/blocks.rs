@@ -30,6 +30,7 @@ fn first_code(kind: BlockKind) -> u8 {
         BlockKind::Marks => 0,
         BlockKind::Rows => 110,
         BlockKind::Keys => 111,
+        BlockKind::Highlights => 112,
         BlockKind::Names => 120,
         BlockKind::Density => 128,
     }

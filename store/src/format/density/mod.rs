@@ -5,7 +5,7 @@ mod columns;
 mod directory;
 
 pub use block::{Wanted, read_entries};
-pub use directory::{Directory, PackedDensity};
+pub use directory::{Directory, ListedBlock, ListedTier, PackedDensity};
 use serde::{Deserialize, Serialize};
 use ssv_layout::density::{CellBounds, max_zoom_for};
 
