@@ -38,6 +38,11 @@ impl PositionSample {
         other.positions.iter().for_each(|position| self.add(*position));
     }
 
+    /// Drops the positions whose rows are gone.
+    pub fn retain(&mut self, is_kept: impl Fn(Point) -> bool) {
+        self.positions.retain(|position| is_kept(*position));
+    }
+
     /// Drops duplicates, and the positions that do not fit into the sample.
     pub fn trim(&mut self) {
         self.positions.sort_by_cached_key(|position| hash(*position));

@@ -1,7 +1,10 @@
-//! Cuts the plane into partitions of about equal numbers of rows.
+//! Cuts the plane into partitions of about equal numbers of rows. `regrowth` changes a tree when its rows change.
+
+mod regrowth;
 
 use std::ops::Range;
 
+pub use regrowth::{Frontier, Regrown};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -72,18 +75,29 @@ impl KdTree {
         let mut tree = Self { nodes: Vec::new() };
         let mut piles: Vec<Pile> = sample.into_iter().map(pile).collect();
         tree.grow(&mut piles, Region::EVERYWHERE, capacity.max(1));
-        tree.with_leaves_first()
+        tree.of_nodes(&tree.in_order_of_ids(tree.root()))
     }
 
-    /// A store deals the nodes out to its shards by their ids. Leaves with consecutive ids are spread evenly.
-    fn with_leaves_first(self) -> Self {
-        let mut old_ids: Vec<usize> = (0..self.nodes.len()).collect();
-        old_ids.sort_by_key(|id| self.nodes[*id].split.is_some());
-        let mut new_ids = vec![0; old_ids.len()];
-        for (new_id, old_id) in (0..).zip(&old_ids) {
-            new_ids[*old_id] = new_id;
+    /// A node and all below it: the leaves first, and then children before their parent. A store deals the nodes out
+    /// to its shards by their ids, so leaves with consecutive ids are spread evenly.
+    fn in_order_of_ids(&self, top: NodeId) -> Vec<NodeId> {
+        let (mut nodes, mut waiting) = (Vec::new(), vec![top]);
+        while let Some(node) = waiting.pop() {
+            nodes.push(node);
+            waiting.extend(self.children(node).into_iter().flatten());
         }
-        let mut nodes: Vec<TreeNode> = old_ids.iter().map(|id| self.nodes[*id].clone()).collect();
+        nodes.reverse();
+        nodes.sort_by_key(|node| self.children(*node).is_some());
+        nodes
+    }
+
+    /// A tree of only these nodes, numbered in this order.
+    fn of_nodes(&self, old_ids: &[NodeId]) -> Self {
+        let mut new_ids = vec![0; self.nodes.len()];
+        for (new_id, old_id) in (0..).zip(old_ids) {
+            new_ids[*old_id as usize] = new_id;
+        }
+        let mut nodes: Vec<TreeNode> = old_ids.iter().map(|id| self.nodes[*id as usize].clone()).collect();
         for split in nodes.iter_mut().filter_map(|node| node.split.as_mut()) {
             split.children = split.children.map(|child| new_ids[child as usize]);
         }
@@ -108,8 +122,7 @@ impl KdTree {
             Cut::Line { axis, at } => {
                 low_region.end[axis] = at;
                 high_region.start[axis] = at;
-                piles.sort_unstable_by_key(|pile| pile[axis] >= at);
-                piles.partition_point(|pile| pile[axis] < at)
+                put_low_side_first(piles, axis, at)
             }
         };
         let (low, high) = piles.split_at_mut(low_count);
@@ -126,6 +139,18 @@ impl KdTree {
 
     pub fn children(&self, node: NodeId) -> Option<[NodeId; 2]> {
         self.nodes[node as usize].split.map(|split| split.children)
+    }
+
+    /// Whether a node's rows are one pile that was too large for a partition, and were dealt to its children in turn.
+    pub fn deals_a_pile(&self, node: NodeId) -> bool {
+        self.nodes[node as usize].split.is_some_and(|split| split.cut == Cut::Deal)
+    }
+
+    /// The leaves below a node, or the node itself if it is one.
+    pub fn leaves_of(&self, node: NodeId) -> Vec<NodeId> {
+        let mut nodes = self.in_order_of_ids(node);
+        nodes.retain(|node| self.children(*node).is_none());
+        nodes
     }
 
     /// The part of the plane in which every row belongs to this node. It is empty for a node that shares a pile.
@@ -151,6 +176,12 @@ impl KdTree {
         }
         node
     }
+}
+
+/// Returns how many piles are below the line.
+fn put_low_side_first(piles: &mut [Pile], axis: usize, at: i64) -> usize {
+    piles.sort_unstable_by_key(|pile| pile[axis] >= at);
+    piles.partition_point(|pile| pile[axis] < at)
 }
 
 /// A stretch of one axis in which a cut may lie: after `below`, and at or before `above`.
