@@ -85,7 +85,7 @@ pub trait Store: Send + Sync {
     fn put_segment(&self, build: &BuildId, segment: &NewSegment) -> Result<()> {
         let blocks = format_1::blocks_of(segment);
         match segment.role {
-            SegmentRole::Partition => self.put_blocks(build, segment.id, &blocks),
+            SegmentRole::Partition | SegmentRole::Ledger => self.put_blocks(build, segment.id, &blocks),
             SegmentRole::Seam => self.put_seam_blocks(build, segment.id, &blocks),
         }
     }

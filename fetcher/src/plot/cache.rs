@@ -39,7 +39,7 @@ impl LoadedBlock {
                 rows(&bytes).map(|row| entry(row, row.size_in_run(), 0)).collect()
             }
             BlockKind::Marks => stored_marks(&bytes).map(|mark| entry(mark.row, mark.size, mark.formed_on)).collect(),
-            BlockKind::Keys | BlockKind::Names | BlockKind::Density => Vec::new(),
+            BlockKind::Keys | BlockKind::Names | BlockKind::Density | BlockKind::Ledger => Vec::new(),
         };
         entries.shrink_to_fit();
         Self { bytes, entries }
@@ -110,10 +110,18 @@ impl Area {
     }
 }
 
+/// The builds among which the id of a block has one meaning.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum BlockOwner {
+    /// By its tag.
+    Build(u64),
+    /// A build and its updates, so that the blocks which they share stay in the cache.
+    Lineage(u64),
+}
+
 /// Shared by the builds that a process serves in turn, so that a switch does not double the memory.
 pub struct BlockCache {
-    /// By the tag of a build and the id of a block.
-    pub(super) blocks: Cache<(u64, BlockId), Arc<LoadedBlock>, ByMemory>,
+    pub(super) blocks: Cache<(BlockOwner, BlockId), Arc<LoadedBlock>, ByMemory>,
     pub(super) areas: Cache<Area, Arc<[BlockInfo]>, ByMemory>,
     tags: AtomicU64,
     pub hits: Counter,

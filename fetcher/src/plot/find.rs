@@ -67,6 +67,8 @@ impl Plot {
         for frame in self.snapshot.read(&ids)? {
             entries.extend(KeyEntry::read_all(&decompress(&frame)?).filter(|entry| entry.hash == hash));
         }
+        // With updates, each partition indexes its own keys.
+        KeyEntry::arrange(&mut entries);
         Ok(entries)
     }
 

@@ -7,7 +7,7 @@ use ssv_store::format::{BlockId, BlockInfo, BlockKind, Directory, Layer, Wanted,
 
 use super::{
     Plot,
-    cache::{Area, LoadedBlock},
+    cache::{Area, BlockOwner, LoadedBlock},
     threads::side_by_side,
 };
 use crate::problem::Result;
@@ -39,6 +39,10 @@ impl Plot {
             },
         };
         Ok(blocks.iter().filter(|block| block.bounds.meets(&window)).copied().collect())
+    }
+
+    fn block_owner(&self) -> BlockOwner {
+        self.manifest.ledger.map_or(BlockOwner::Build(self.cache_tag), |ledger| BlockOwner::Lineage(ledger.lineage))
     }
 
     /// In the order asked for.
@@ -75,7 +79,7 @@ impl Plot {
     }
 
     pub(super) fn load_by_id(&self, kind: BlockKind, blocks: &[BlockId]) -> Result<Vec<Arc<LoadedBlock>>> {
-        let cached = |id: &BlockId| self.cache.blocks.get(&(self.cache_tag, *id));
+        let cached = |id: &BlockId| self.cache.blocks.get(&(self.block_owner(), *id));
         let mut loaded: Vec<Option<Arc<LoadedBlock>>> = blocks.iter().map(cached).collect();
         let missing = blocks.iter().copied().zip(&mut loaded).filter(|(_, slot)| slot.is_none());
         let (ids, slots): (Vec<BlockId>, Vec<_>) = missing.unzip();
@@ -84,7 +88,7 @@ impl Plot {
         if !ids.is_empty() {
             for ((frame, id), slot) in self.snapshot.read(&ids)?.iter().zip(ids).zip(slots) {
                 let block = Arc::new(LoadedBlock::new(decompress(frame)?, kind, &self.geometry));
-                self.cache.blocks.insert((self.cache_tag, id), block.clone());
+                self.cache.blocks.insert((self.block_owner(), id), block.clone());
                 *slot = Some(block);
             }
         }

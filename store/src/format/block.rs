@@ -22,11 +22,14 @@ pub enum BlockKind {
     Names = 4,
     /// Copies of a partition's most important rows, in order.
     Highlights = 5,
+    /// What an update needs to know, and no reader does. The builder gives its bytes their meaning.
+    Ledger = 6,
 }
 
 impl BlockKind {
     /// In the order of their numbers. A new kind must be added here too.
-    pub const ALL: [Self; 6] = [Self::Marks, Self::Rows, Self::Keys, Self::Density, Self::Names, Self::Highlights];
+    pub const ALL: [Self; 7] =
+        [Self::Marks, Self::Rows, Self::Keys, Self::Density, Self::Names, Self::Highlights, Self::Ledger];
 }
 
 /// The blocks of one kind on one level. A search looks in one layer.
@@ -62,7 +65,7 @@ impl Layer {
 }
 
 /// The block's segment in the upper 32 bits, and its number within that segment in the lower.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct BlockId(pub i64);
 
 impl BlockId {

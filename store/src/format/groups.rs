@@ -40,7 +40,9 @@ impl GroupNumbers {
         let taken: HashSet<u32> = kept.values().copied().collect();
         let mut free = (0..).filter(|number| !taken.contains(number));
         let numbers = new.groups.iter().filter_map(|(key, _)| kept.get(key).copied().or_else(|| free.next()));
-        numbers.collect::<Vec<u32>>().into()
+        let numbers: Vec<u32> = numbers.collect();
+        let is_by_index = numbers.iter().zip(0..).all(|(number, index)| *number == index);
+        if is_by_index { Self::default() } else { numbers.into() }
     }
 
     #[inline]

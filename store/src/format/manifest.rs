@@ -6,6 +6,7 @@ use ssv_layout::{Geometry, NodeId, Placement, Rect};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
+    block::BlockId,
     blueprint::Blueprint,
     density::StoredDensity,
     dimension::{Dimensions, ResolvedDimension},
@@ -46,9 +47,22 @@ pub struct BuildManifest {
     /// The bounds, in data units, of all rows but a few far outliers, if those would flatten the rest.
     #[serde(default)]
     pub bulk: Option<Rect>,
+    /// Set for a plot with updates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ledger: Option<StoredLedger>,
     /// Set for a build whose blocks are in format 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) format_1: Option<Format1Fields>,
+}
+
+/// Where an update finds what it needs to go on from a build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StoredLedger {
+    pub block: BlockId,
+    /// Of the ledger's bytes. They can change without the format, because a full build makes them again.
+    pub version: u32,
+    /// A random number that builds have in common if they share segments. Among those, a block's id has one meaning.
+    pub lineage: u64,
 }
 
 /// The fields of a [`super::Manifest`] that `segments` has replaced.
@@ -87,6 +101,7 @@ impl BuildManifest {
             density: None,
             names: None,
             bulk: None,
+            ledger: None,
             format_1: None,
         }
     }

@@ -41,6 +41,13 @@ impl<'a> Row<'a> {
         &from_first[..from_first.len() - reader.0.len()]
     }
 
+    /// The columns before this one, and the others.
+    #[inline]
+    pub fn split_at(self, column: usize) -> (Self, Self) {
+        let (before, after) = self.0.split_at(self.bytes_of(0..column).len());
+        (Self(before), Self(after))
+    }
+
     /// In data units. Only rows that have a position are stored.
     #[inline]
     pub fn position(self) -> Point {

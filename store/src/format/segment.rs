@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use ssv_layout::Rect;
 
-use super::block::{Layer, NewBlock, SegmentId};
+use super::block::{BlockId, BlockInfo, BlockKind, Layer, NewBlock, SegmentId};
 
 /// The kind of node that wrote a segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,6 +15,8 @@ pub enum SegmentRole {
     Partition,
     /// An inner node. Most windows need some of its marks, so a store on several machines keeps it on two.
     Seam,
+    /// No node. It holds a part of the ledger of a plot with updates.
+    Ledger,
 }
 
 /// What a manifest says of a segment.
@@ -50,6 +52,14 @@ pub struct NewSegment {
 }
 
 impl NewSegment {
+    /// Adds a block that readers know by its id and never search for, so that it needs no place.
+    pub fn add_placeless(&mut self, kind: BlockKind, data: Vec<u8>) -> BlockId {
+        let id = BlockId::new(self.id, self.blocks.len() as u32);
+        let info = BlockInfo { id, bounds: Rect::at([0.0; 2]), ranks: None };
+        self.blocks.push(NewBlock { kind, info, first_level: 0, last_level: 0, data });
+        id
+    }
+
     /// Its entry in a manifest.
     pub fn describe(&self) -> Segment {
         let mut boxes = BTreeMap::<Layer, Rect>::new();

@@ -108,13 +108,9 @@ impl<'a> SegmentWriter<'a> {
 
     /// Adds the frames of [`super::Naming::pack`], and returns the id of the first, which is their directory.
     pub fn add_names(&mut self, frames: Vec<Vec<u8>>) -> BlockId {
-        let NewSegment { id: segment, blocks, .. } = &mut self.segment;
-        let directory = BlockId::new(*segment, blocks.len() as u32);
-        for data in frames {
-            // Readers go by the directory, so these blocks need no place.
-            let id = BlockId::new(*segment, blocks.len() as u32);
-            let info = BlockInfo { id, bounds: Rect::at([0.0; 2]), ranks: None };
-            blocks.push(NewBlock { kind: BlockKind::Names, info, first_level: 0, last_level: 0, data });
+        let directory = BlockId::new(self.segment.id, self.segment.blocks.len() as u32);
+        for frame in frames {
+            self.segment.add_placeless(BlockKind::Names, frame);
         }
         directory
     }

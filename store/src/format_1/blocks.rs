@@ -31,6 +31,7 @@ fn first_code(kind: BlockKind) -> u8 {
         BlockKind::Rows => 110,
         BlockKind::Keys => 111,
         BlockKind::Highlights => 112,
+        BlockKind::Ledger => 113,
         BlockKind::Names => 120,
         BlockKind::Density => 128,
     }

@@ -32,13 +32,23 @@ pub async fn create_table(transaction: &Transaction<'_>, table: &BuildId) -> Res
     Ok(transaction.batch_execute(&sql).await?)
 }
 
-/// Frees the segments that are not needed. None frees the whole table.
-pub async fn free(transaction: &Transaction<'_>, table: &BuildId, needed: Option<Needed>) -> Result<()> {
+/// Frees the segments that are not needed. None frees the whole table. Returns whether it has left dead rows.
+pub async fn free(transaction: &Transaction<'_>, table: &BuildId, needed: Option<Needed>) -> Result<bool> {
     let sql = match needed {
         None => format!("DROP TABLE IF EXISTS ssv.blocks_{table}"),
         Some(needed) => format!("DELETE FROM ssv.blocks_{table} WHERE {}", needed.other_blocks()),
     };
-    Ok(transaction.batch_execute(&sql).await?)
+    Ok(transaction.execute_typed(&sql, &[]).await? > 0)
+}
+
+/// Makes the room of freed segments, and of their build's manifest, ready for the next update. Autovacuum comes too
+/// late for that where updates are frequent. A failure only delays it.
+pub async fn vacuum(client: &Client, table: &BuildId) {
+    for table in [format!("blocks_{table}"), "builds".into()] {
+        if let Err(error) = client.batch_execute(&format!("VACUUM (SKIP_LOCKED) ssv.{table}")).await {
+            tracing::debug!("cannot vacuum ssv.{table}: {error}");
+        }
+    }
 }
 
 /// Does nothing if the segment is there.

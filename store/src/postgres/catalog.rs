@@ -100,12 +100,14 @@ pub async fn publish(client: &Client, manifest: &BuildManifest) -> Result<()> {
 }
 
 /// Removes a build, and frees the segments that no other needs. The transaction must be from [`exclusively`].
-pub async fn remove(transaction: &Transaction<'_>, build: &BuildId) -> Result<()> {
-    let Some(CatalogEntry { block_table, .. }) = entry(transaction, build).await? else { return Ok(()) };
+/// Returns the table of blocks if that is left with dead rows.
+pub async fn remove(transaction: &Transaction<'_>, build: &BuildId) -> Result<Option<BuildId>> {
+    let Some(CatalogEntry { block_table, .. }) = entry(transaction, build).await? else { return Ok(None) };
     // A process that still writes a segment has a lock on the staging table. So this waits for it, and stops the next.
     staging::drop_table(transaction, build).await?;
     transaction.execute("DELETE FROM ssv.builds WHERE id = $1", &[&build.as_str()]).await?;
-    blocks::free(transaction, &block_table, Needed::by(&users(transaction, &block_table).await?)).await
+    let needed = Needed::by(&users(transaction, &block_table).await?);
+    Ok(blocks::free(transaction, &block_table, needed).await?.then_some(block_table))
 }
 
 /// Makes the schema and the catalog, or adds the columns that a catalog of format 1 lacks.

@@ -23,6 +23,7 @@ use std::{collections::BTreeMap, time::Duration};
 
 pub use connection::{block_on, connect};
 use copies::spare_of;
+use deadpool_postgres::Transaction;
 use room::Allowances;
 use routing::Router;
 use ssv_layout::Rect;
@@ -50,6 +51,24 @@ impl PostgresStore {
     fn read<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
         let too_slow = |_| self.router.endpoint().unreachable("no answer in time".into());
         block_on(async { tokio::time::timeout(READ_TIMEOUT, work).await.map_err(too_slow)? })
+    }
+
+    fn drop_if(&self, build: &BuildId, may_go: impl AsyncFn(&Transaction<'_>) -> Result<bool>) -> Result<()> {
+        block_on(async {
+            let mut client = self.router.coordinator().await?;
+            let transaction = catalog::exclusively(&mut client).await?;
+            if !may_go(&transaction).await? {
+                return Ok(transaction.commit().await?);
+            }
+            self.router.forget(build);
+            self.router.forget_statements();
+            let with_dead_rows = catalog::remove(&transaction, build).await?;
+            transaction.commit().await?;
+            if let Some(table) = with_dead_rows {
+                blocks::vacuum(&client, &table).await;
+            }
+            Ok(())
+        })
     }
 
     /// The staged parts from `first` to `last_part`, in order.
@@ -117,6 +136,7 @@ impl Store for PostgresStore {
     }
 
     fn drop_staging(&self, build: &BuildId) -> Result<()> {
+        self.router.forget_statements();
         block_on(async {
             let mut client = self.router.coordinator().await?;
             let transaction = catalog::exclusively(&mut client).await?;
@@ -210,24 +230,10 @@ impl Store for PostgresStore {
     }
 
     fn drop_build(&self, build: &BuildId) -> Result<()> {
-        self.router.forget(build);
-        block_on(async {
-            let mut client = self.router.coordinator().await?;
-            let transaction = catalog::exclusively(&mut client).await?;
-            catalog::remove(&transaction, build).await?;
-            Ok(transaction.commit().await?)
-        })
+        self.drop_if(build, async |_| Ok(true))
     }
 
     fn drop_unless_held(&self, build: &BuildId) -> Result<()> {
-        block_on(async {
-            let mut client = self.router.coordinator().await?;
-            let transaction = catalog::exclusively(&mut client).await?;
-            if holds::exclude_readers(&transaction, build).await? {
-                self.router.forget(build);
-                catalog::remove(&transaction, build).await?;
-            }
-            Ok(transaction.commit().await?)
-        })
+        self.drop_if(build, async |transaction| holds::exclude_readers(transaction, build).await)
     }
 }

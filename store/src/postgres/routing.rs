@@ -22,6 +22,9 @@ use crate::{BuildId, Error, Result, catalog::CatalogEntry, error::describe, form
 
 const CONNECTIONS_PER_SERVER: usize = 12;
 
+/// A fetcher may follow thousands of updates, and never hears that their builds are dropped.
+const MOST_LOCATIONS: usize = 64;
+
 /// Short, because workers are near, and a query to one that does not answer can go through the coordinator.
 const WORKER_CONNECT_TIMEOUT: Duration = Duration::from_secs(1);
 
@@ -39,6 +42,7 @@ pub struct BuildLocation {
     pub has_all_twice: bool,
     /// The segments that always have a second copy. They are known once the manifest has been read.
     pub seams: OnceLock<HashSet<SegmentId>>,
+    looked_up: Instant,
 }
 
 impl BuildLocation {
@@ -143,12 +147,26 @@ impl Router {
         let entry = catalog::existing(&client, build).await?;
         let shards = shards::locate(&client, &entry).await?;
         let has_all_twice = copies::has_all_twice(&client, &entry.block_table).await?;
-        let location = BuildLocation { entry, shards, has_all_twice, seams: OnceLock::new() };
-        Ok(locked(&self.locations).entry(build.clone()).or_insert(Arc::new(location)).clone())
+        let location =
+            BuildLocation { entry, shards, has_all_twice, seams: OnceLock::new(), looked_up: Instant::now() };
+        let mut locations = locked(&self.locations);
+        if locations.len() >= MOST_LOCATIONS {
+            let oldest = locations.iter().min_by_key(|(_, known)| known.looked_up).map(|(build, _)| build.clone());
+            locations.retain(|build, _| Some(build) != oldest.as_ref());
+        }
+        Ok(locations.entry(build.clone()).or_insert(Arc::new(location)).clone())
     }
 
     pub fn forget(&self, build: &BuildId) {
         locked(&self.locations).remove(build);
+    }
+
+    /// Statements name a build's tables, so in a process that makes many builds they would pile up.
+    pub fn forget_statements(&self) {
+        let workers = locked(&self.workers);
+        for server in workers.values().map(Arc::as_ref).chain([&self.coordinator]) {
+            server.pool.manager().statement_caches.clear();
+        }
     }
 
     /// Runs `work` with the key of an owner's shard. It must be safe to run twice.
