@@ -73,7 +73,7 @@ pub fn is_among(field: &Text, available: &[String]) -> bool {
 }
 
 /// The columns that a spec needs: x, y, and then the others by name. Rows are hashed, so their columns must not follow
-/// the order of the spec.
+/// the order of the spec. After those come the [`steering_fields`].
 pub fn select(spec: &PlotSpec, available: &[String]) -> Result<Vec<Column>> {
     let mut problems = Problems::default();
     let mut column_for = |field: &Text, path: &str| match find(field, available) {
@@ -101,6 +101,8 @@ pub fn select(spec: &PlotSpec, available: &[String]) -> Result<Vec<Column>> {
             columns.push(column);
         }
     }
+    let kept = columns.len();
+    columns.extend(steering_fields(spec).into_iter().filter_map(|(path, field)| column_for(field, path)));
     for (index, declared) in spec.data.parse.iter().flat_map(|parse| &parse.columns).enumerate() {
         let Some(named) = column_for(&declared.field, &format!("spec.data.parse.columns[{index}].field")) else {
             continue;
@@ -110,8 +112,36 @@ pub fn select(spec: &PlotSpec, available: &[String]) -> Result<Vec<Column>> {
         }
     }
     problems.into_result()?;
-    columns[2..].sort_by(|a, b| a.name.cmp(&b.name));
+    columns[2..kept].sort_by(|a, b| a.name.cmp(&b.name));
     Ok(columns)
+}
+
+/// As [`select`]. Where nothing is available yet, the columns are taken to be spelt as the spec spells them.
+pub fn select_or_assume(spec: &PlotSpec, available: &[String]) -> Result<Vec<Column>> {
+    if !available.is_empty() {
+        return select(spec, available);
+    }
+    let declared = spec.data.parse.iter().flat_map(|parse| &parse.columns).map(|column| &column.field);
+    let mut names = Vec::from_iter(fields_to_read(spec).into_iter().chain(declared).map(|field| field.0.clone()));
+    names.sort_unstable();
+    names.dedup();
+    select(spec, &names)
+}
+
+/// The fields that steer an update and are not kept, with their paths.
+pub fn steering_fields(spec: &PlotSpec) -> Vec<(&'static str, &Text)> {
+    let Some(updates) = &spec.data.updates else { return Vec::new() };
+    let fields = [
+        ("spec.data.updates.deletedField", &updates.deleted_field),
+        ("spec.data.updates.cursorField", &updates.cursor_field),
+    ];
+    fields.into_iter().filter_map(|(path, field)| Some((path, field.as_ref()?))).collect()
+}
+
+/// Every mention of a column that is read, x and y first.
+pub fn fields_to_read(spec: &PlotSpec) -> Vec<&Text> {
+    let kept = spec.named_fields().into_iter().map(|(_, field)| field);
+    kept.chain(steering_fields(spec).into_iter().map(|(_, field)| field)).collect()
 }
 
 /// `field` is one of the spec's own mentions of a column.

@@ -107,7 +107,11 @@ pub fn rehearse(spec: &PlotSpec, settings: &SourceSettings, most_rows: u64) -> R
             Ok(())
         }
     }
-    let files = Files::for_spec(spec, settings, Amount::Sample { files: SAMPLED_FILES, rows: most_rows })?;
+    let files = Files::for_spec(
+        spec,
+        files::list(&spec.data, settings)?,
+        Amount::Sample { files: SAMPLED_FILES, rows: most_rows },
+    )?;
     let mut ranges = Ranges([None; 2]);
     files.first_units().into_iter().try_for_each(|unit| files.read(unit, 0, &mut ranges))?;
     Ok(ranges.0)

@@ -2,6 +2,7 @@
 
 use std::{sync::LazyLock, time::SystemTime};
 
+use serde::{Deserialize, Serialize};
 use ssv_crds::{excerpt, parse_time};
 use ssv_store::format::Value;
 
@@ -18,7 +19,7 @@ use crate::{Column, Cure, Error, Result};
 pub(super) static NOW: LazyLock<i128> =
     LazyLock::new(|| SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_nanos() as i128));
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Candidate {
     pub reading: Reading,
     /// Equal for two readings that give every cell the same value.
@@ -37,7 +38,7 @@ struct Misfit {
 }
 
 /// The signs that a column's numbers are written with.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Signs {
     pub comma: bool,
     /// Both in one cell, as in 1.234,5. No list or version looks like that.
@@ -49,11 +50,12 @@ pub(super) struct Signs {
 }
 
 /// What the cells of one column have shown so far.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Evidence {
     pub(super) candidates: Vec<Candidate>,
     /// The first cell that two candidates read differently, and where it is.
     pub(super) doubt: Option<String>,
+    #[serde(skip)]
     misfit: Option<Misfit>,
     /// How many cells some reading accepts, and how many none does. Counted to the end only for the importance.
     pub(super) typed_cells: u64,
@@ -176,6 +178,15 @@ impl Evidence {
         self.signs.comma |= other.signs.comma;
         self.signs.point_and_comma |= other.signs.point_and_comma;
         self.signs.whole_number |= other.signs.whole_number;
+    }
+
+    /// Whether two readings give every cell that was seen the same value.
+    pub fn reads_alike(&self, first: &Reading, second: &Reading) -> bool {
+        let digest =
+            |reading: &Reading| self.candidates.iter().find(|each| each.reading == *reading).map(|each| each.digest);
+        let has_no_cells = self.typed_cells + self.other_cells == 0;
+        let are_twins = first.is_akin_to(second) && digest(first).is_some() && digest(first) == digest(second);
+        first == second || has_no_cells || are_twins
     }
 
     /// The error for a column that needs a type, and has no reading left.

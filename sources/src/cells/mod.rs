@@ -19,5 +19,5 @@ pub use choice::choose_readings;
 pub use coercion::{Coercion, Storage};
 pub use evidence::Evidence;
 pub use numbers::plain as plain_number;
-pub use reading::{Reading, kind_of_text};
+pub use reading::{Reading, boolean_word, kind_of_text};
 pub use rules::Rules;

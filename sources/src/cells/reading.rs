@@ -1,5 +1,6 @@
 //! The ways to read a cell.
 
+use serde::{Deserialize, Serialize};
 use ssv_crds::{CellType, DateOrder, DecimalMark};
 use ssv_store::format::{Kind, Value};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
@@ -10,8 +11,14 @@ use crate::Column;
 /// Each pair is false and true. Only the first makes a column boolean by itself.
 const BOOLEAN_WORDS: [[&str; 2]; 5] = [["false", "true"], ["no", "yes"], ["f", "t"], ["n", "y"], ["0", "1"]];
 
+/// What a word such as `yes` or `F` says. None for any other word.
+pub fn boolean_word(word: &str) -> Option<bool> {
+    let meaning = |pair: &[&str; 2]| pair.iter().position(|known| word.trim().eq_ignore_ascii_case(known));
+    BOOLEAN_WORDS.iter().find_map(meaning).map(|index| index == 1)
+}
+
 /// One way to read the cells of a column.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Reading {
     Number(DecimalMark),
     Time(DateOrder),

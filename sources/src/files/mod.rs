@@ -5,7 +5,7 @@
 //!    workbooks). `damage` guards the libraries that read them.
 //! 3. `source` finds the `origin` of each kept column in each table, and gives the rows of all of them.
 //!
-//! `identity` tells whether files have changed.
+//! `identity` tells whether files have changed, and `resume` reads only those that are new.
 //!
 //! docs/architecture.md lists the steps to add a format.
 
@@ -16,6 +16,7 @@ mod gathering;
 mod identity;
 mod listing;
 mod origin;
+mod resume;
 mod source;
 mod table;
 mod text;
@@ -23,7 +24,9 @@ mod typed;
 
 pub use bytes::spool::{STANDARD_INPUT, is_stream};
 pub use gathering::{Amount, Gathered, all_names, gather};
-pub use identity::{first_bytes_of, hash_of, versions};
+pub use identity::{FileVersion, Versioned, first_bytes_of, hash_of};
+pub use listing::list;
+pub use resume::{FilesRead, open, resume};
 pub use source::{Files, Wanted};
 pub use table::{Contents, Table};
 pub use text::STRAY;

@@ -1,16 +1,18 @@
 //! The files of a plot, as one source.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use ssv_crds::{PlotSpec, Text};
 
 use super::{
     gathering::{self, Amount, Gathered, name_files},
+    listing::Listing,
     origin::{Origin, Request},
     table::{Contents, Table},
     text::{self, Examined},
 };
 use crate::{
-    Column, Result, RowSink, Source, SourceSettings,
+    Column, Result, RowSink, Source,
     cells::{self, Cell, Evidence, Reading, Rules},
     columns,
 };
@@ -37,11 +39,25 @@ pub struct Files {
     units: Vec<Unit>,
     /// For the cells that are text. They are chosen for all files together.
     readings: Vec<Reading>,
+    evidence: Vec<Evidence>,
+    has_semicolons: bool,
+    /// What [`Self::unused_columns`] gave for files that were read before these.
+    earlier_unused: Option<Vec<Evidence>>,
     rows: Option<u64>,
     most_rows: u64,
     notes: Vec<String>,
     /// The columns with bytes that fit no encoding, where those were let pass.
     pub undecodable: Vec<usize>,
+}
+
+/// What the cells of some files showed and how they were read, so that later files are read as if all came together.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Spelling {
+    pub evidence: Vec<Evidence>,
+    pub readings: Vec<Reading>,
+    has_semicolons: bool,
+    /// None while there has been no text file.
+    unused: Option<Vec<Evidence>>,
 }
 
 /// What is read of the tables.
@@ -54,22 +70,33 @@ pub struct Wanted<'a> {
 }
 
 impl Files {
-    pub fn for_spec(spec: &PlotSpec, settings: &SourceSettings, amount: Amount) -> Result<Self> {
+    pub fn for_spec(spec: &PlotSpec, listing: Listing, amount: Amount) -> Result<Self> {
         let rules = Rules::new(spec.data.parse.as_ref());
-        let fields: Vec<&Text> = spec.named_fields().into_iter().map(|(_, field)| field).collect();
-        let gathered = gathering::gather(&spec.data, settings, &rules, &fields, amount)?;
+        let fields = columns::fields_to_read(spec);
+        let gathered = gathering::gather_listed(listing, &rules, &fields, amount)?;
         let columns = columns::select(spec, &gathering::all_names(&gathered.tables))?;
         let most_rows = if let Amount::Sample { rows, .. } = amount { rows } else { u64::MAX };
         Self::new(gathered, rules, Wanted { columns, fields: &fields, most_rows, lets_strays_pass: false })
     }
 
-    pub fn new(Gathered { tables, notes }: Gathered, rules: Rules, wanted: Wanted) -> Result<Self> {
+    pub fn new(gathered: Gathered, rules: Rules, wanted: Wanted) -> Result<Self> {
+        let all_names = gathering::all_names(&gathered.tables);
+        Self::after(gathered, rules, wanted, &all_names, None)
+    }
+
+    /// `all_names` and `earlier` take in the files that were read before these.
+    pub fn after(
+        Gathered { tables, notes }: Gathered,
+        rules: Rules,
+        wanted: Wanted,
+        all_names: &[String],
+        earlier: Option<&Spelling>,
+    ) -> Result<Self> {
         let Wanted { columns, fields, most_rows, lets_strays_pass } = wanted;
-        let all_names = gathering::all_names(&tables);
         let (mut files, mut units) = (Vec::new(), Vec::new());
         for table in tables {
             let origins =
-                columns.iter().map(|column| table.origin_of(column, &all_names)).collect::<Result<Vec<_>>>()?;
+                columns.iter().map(|column| table.origin_of(column, all_names)).collect::<Result<Vec<_>>>()?;
             let parts = match &table.contents {
                 Contents::Typed(typed) => typed.storage(&columns, &origins).map(|_| typed.units())?,
                 Contents::Text(_) => 1,
@@ -77,8 +104,21 @@ impl Files {
             units.extend((0..parts).map(|part| Unit { file: files.len(), part }));
             files.push(File { table, origins });
         }
-        let (readings, undecodable) = (Vec::new(), Vec::new());
-        let mut source = Self { columns, rules, files, units, readings, rows: Some(0), most_rows, notes, undecodable };
+        let blank = || columns.iter().map(|column| Evidence::new(column, &rules)).collect();
+        let mut source = Self {
+            evidence: earlier.map_or_else(blank, |earlier| earlier.evidence.clone()),
+            has_semicolons: earlier.is_some_and(|earlier| earlier.has_semicolons),
+            earlier_unused: earlier.and_then(|earlier| earlier.unused.clone()),
+            readings: Vec::new(),
+            undecodable: Vec::new(),
+            rows: Some(0),
+            columns,
+            rules,
+            files,
+            units,
+            most_rows,
+            notes,
+        };
         source.choose_readings(fields, lets_strays_pass)?;
         Ok(source)
     }
@@ -100,16 +140,15 @@ impl Files {
             }
         };
         let examined: Vec<Result<_>> = self.files.par_iter_mut().map(examine).collect();
-        let mut all: Vec<Evidence> = self.columns.iter().map(|column| Evidence::new(column, &self.rules)).collect();
         for (outcome, file) in examined.into_iter().zip(&self.files) {
             let (evidence, rows, undecodable) = outcome?;
             self.rows = self.rows.zip(rows).map(|(others, own)| others + own);
             self.undecodable.extend(undecodable);
-            all.iter_mut().zip(evidence).for_each(|(all, some)| all.add(some, file.table.name()));
+            self.evidence.iter_mut().zip(evidence).for_each(|(all, some)| all.add(some, file.table.name()));
         }
-        let has_semicolons = self.files.iter().filter_map(|file| file.table.text()).any(|text| text.has_semicolons());
-        let choice =
-            cells::choose_readings(&all, &self.columns, &self.rules, has_semicolons, || self.unused_columns())?;
+        self.has_semicolons |= self.files.iter().filter_map(|file| file.table.text()).any(|text| text.has_semicolons());
+        let unused = || self.unused_columns().unwrap_or_default();
+        let choice = cells::choose_readings(&self.evidence, &self.columns, &self.rules, self.has_semicolons, unused)?;
         self.readings = choice.readings;
         self.notes.extend(self.notes_on_files());
         self.notes.extend(self.notes_on_absent_columns());
@@ -118,15 +157,22 @@ impl Files {
     }
 
     /// What the other columns of the first text file show. So a column reads the same whichever others a spec names.
-    fn unused_columns(&self) -> Vec<Evidence> {
-        let Some((file, text)) = self.files.iter().find_map(|file| Some((file, file.table.text()?))) else {
-            return Vec::new();
-        };
+    fn unused_columns(&self) -> Option<Vec<Evidence>> {
+        if self.earlier_unused.is_some() {
+            return self.earlier_unused.clone();
+        }
+        let (file, text) = self.files.iter().find_map(|file| Some((file, file.table.text()?)))?;
         let is_used = |index: &usize| file.origins.iter().filter_map(Origin::location).any(|used| used.index == *index);
         let unused: Vec<usize> = (0..text.names.len()).filter(|index| !is_used(index)).collect();
         let columns: Vec<Column> = unused.iter().map(|index| Column::new(&text.names[*index], "")).collect();
         let origins: Vec<Origin> = unused.into_iter().map(Origin::whole_column).collect();
-        text.glance(&Request { columns: &columns, origins: &origins, rules: &self.rules, most_rows: ROWS_FOR_HABITS })
+        let request = Request { columns: &columns, origins: &origins, rules: &self.rules, most_rows: ROWS_FOR_HABITS };
+        Some(text.glance(&request))
+    }
+
+    pub fn spelling(&self) -> Spelling {
+        let (evidence, readings) = (self.evidence.clone(), self.readings.clone());
+        Spelling { evidence, readings, has_semicolons: self.has_semicolons, unused: self.unused_columns() }
     }
 
     /// A note that many files share is given once.

@@ -1,6 +1,11 @@
 //! A PostgreSQL query as a source: read-only, streamed as a binary COPY.
+//!
+//! `described` finds the columns to read, with their `types`. `split` cuts the query into strands, `cursor` narrows it to
+//! what is new, and `copy` reads its rows.
 
 mod copy;
+mod cursor;
+mod described;
 mod split;
 mod types;
 mod waiting;
@@ -10,17 +15,18 @@ use std::{
     time::Duration,
 };
 
+pub use cursor::Cursor;
+use described::Described;
 use split::Split;
 use ssv_crds::{PlotSpec, Problems};
 use ssv_store::postgres;
 use tokio_postgres::Client;
-use types::{Selected, Wire};
+use types::Wire;
 use waiting::wait;
 
 use crate::{
-    Error, Invitation, Result, RowSink, Source, SourceSettings,
+    Column, Error, Invitation, Opened, Result, Resumed, RowSink, Source, SourceSettings,
     cells::{Coercion, Rules, Storage},
-    columns::{self, Column, Location},
     runtime::block_on,
 };
 
@@ -41,7 +47,7 @@ pub fn address(settings: &SourceSettings) -> Result<&str> {
     settings.url.as_deref().map(str::trim).ok_or_else(|| Error::input("spec.data.query", message))
 }
 
-pub struct Query {
+struct Query {
     url: String,
     columns: Vec<Column>,
     rules: Rules,
@@ -56,36 +62,46 @@ pub struct Query {
     snapshot: Option<String>,
 }
 
+/// Cuts the query into this many `strands`, if it can be cut.
+pub fn open(spec: &PlotSpec, query: &str, settings: &SourceSettings, strands: usize) -> Result<Opened> {
+    let described = Described::new(spec, query, address(settings)?, begin(address(settings)?)?)?;
+    Query::open(spec, described, strands, &Cursor::default())
+}
+
+pub fn resume(spec: &PlotSpec, query: &str, settings: &SourceSettings, earlier: &Cursor) -> Result<Resumed> {
+    let described = Described::new(spec, query, address(settings)?, begin(address(settings)?)?)?;
+    if described.shape.database != earlier.shape.database {
+        return Ok(Resumed::MustReadAll("the query now runs on another database".into()));
+    }
+    if described.shape != earlier.shape {
+        return Ok(Resumed::MustReadAll("the names or types of the query's columns have changed".into()));
+    }
+    Ok(Resumed::More { opened: Query::open(spec, described, 1, earlier)?, new_files: 0 })
+}
+
 impl Query {
-    pub fn open(spec: &PlotSpec, query: &str, settings: &SourceSettings, strands: usize) -> Result<Self> {
-        let url = address(settings)?;
-        let client = begin(url)?;
-        let statement = wait(query, client.prepare(query))?;
-        let names: Vec<String> = statement.columns().iter().map(|column| column.name().to_owned()).collect();
-        if names.is_empty() {
-            return Err(Error::input("spec.data.query", "it returns no columns; write a SELECT"));
-        }
-        let columns = columns::select(spec, &names)?;
-        let (mut expressions, mut wires, mut storage) = (Vec::new(), Vec::new(), Vec::new());
-        for column in &columns {
-            let lost = || Error::input(&column.path, format!("the query has no column {:?}", column.name));
-            let Location { index, member } = column.locate(&names, "the query")?.ok_or_else(lost)?;
-            let selected = Selected::new(column, &format!("c{index}"), statement.columns()[index].type_(), &member);
-            expressions.push(selected.expression);
-            wires.push(selected.wire);
-            storage.push(selected.storage);
-        }
+    /// With updates, it gives the rows of the window that `earlier` left.
+    fn open(spec: &PlotSpec, mut described: Described, strands: usize, earlier: &Cursor) -> Result<Opened> {
         // Numbered aliases need no quoting, and tell apart columns that a join gives the same name.
-        let aliases: Vec<String> = (0..names.len()).map(|index| format!("c{index}")).collect();
-        let wrap =
-            |body: &str| format!("SELECT {} FROM (\n{body}\n) q ({})", expressions.join(", "), aliases.join(", "));
-        let select = wrap_statement(&client, query, wrap)?;
+        let aliases: Vec<String> = (0..described.names.len()).map(|index| format!("c{index}")).collect();
+        let mut rows =
+            as_subquery(&described.client, described.query, |body| format!("(\n{body}\n) q ({})", aliases.join(", ")))?;
+        let mut bookmark = None;
+        if spec.data.updates.is_some() {
+            let (condition, next) = described.follow(spec, &rows, earlier)?;
+            (rows, bookmark) = (format!("{rows} WHERE {condition}"), Some(next));
+        }
+        let Described { url, client, columns, selected, .. } = described;
+        let expressions: Vec<&str> = selected.iter().map(|each| each.expression.as_str()).collect();
+        let select = format!("SELECT {} FROM {rows}", expressions.join(", "));
         let (selects, snapshot) = match wait("", split::by_pages(&client, &select, strands))? {
             Some(Split { selects, snapshot }) => (selects, Some(snapshot)),
             None => (vec![select], None),
         };
-        let rules = Rules::new(spec.data.parse.as_ref());
-        Ok(Self { url: url.into(), columns, rules, wires, storage, selects, leader: Mutex::new(Ok(client)), snapshot })
+        let (wires, storage) = selected.into_iter().map(|each| (each.wire, each.storage)).unzip();
+        let (url, rules) = (url.into(), Rules::new(spec.data.parse.as_ref()));
+        let query = Self { url, columns, rules, wires, storage, selects, leader: Mutex::new(Ok(client)), snapshot };
+        Ok(Opened { source: Box::new(query), bookmark })
     }
 
     fn copy(&self, client: &Client, select: &str, sink: &mut dyn RowSink) -> Result<()> {
@@ -161,12 +177,12 @@ fn join(url: &str, snapshot: &str) -> Option<Client> {
 }
 
 /// Wraps the query without its final semicolon. Only the server knows which one that is, and which are in comments.
-fn wrap_statement(client: &Client, query: &str, wrap: impl Fn(&str) -> String) -> Result<String> {
+fn as_subquery(client: &Client, query: &str, wrap: impl Fn(&str) -> String) -> Result<String> {
     wait("", client.batch_execute("SAVEPOINT wrap"))?;
     let ends = [query.len()].into_iter().chain(query.rmatch_indices(';').map(|(end, _)| end));
-    for select in ends.take(100).map(|end| wrap(&query[..end])) {
-        match wait("", client.prepare(&select)) {
-            Ok(_) => return wait("", client.batch_execute("RELEASE wrap")).map(|()| select),
+    for rows in ends.take(100).map(|end| wrap(&query[..end])) {
+        match wait("", client.prepare(&format!("SELECT FROM {rows}"))) {
+            Ok(_) => return wait("", client.batch_execute("RELEASE wrap")).map(|()| rows),
             Err(Error::Input { .. }) => wait("", client.batch_execute("ROLLBACK TO wrap"))?,
             Err(other) => return Err(other),
         }

@@ -19,14 +19,17 @@ use crate::{
 };
 
 /// The files that one entry of the spec, at `field`, names. `base` is where its path starts.
-pub fn list(entry: &str, base: &Path, field: &str) -> Result<Listing> {
+pub fn list(entry: &str, base: &Path, field: &str, may_be_empty: bool) -> Result<Listing> {
     let literal = if entry == STANDARD_INPUT { PathBuf::from(entry) } else { base.join(entry) };
     let is_named = literal.is_file() || spool::is_stream(&literal);
     let mut listing = Listing::default();
     let paths = match is_named {
-        true => vec![literal],
+        true => vec![literal.clone()],
         false => expand(entry, base, &mut listing.notes).map_err(|message| Error::input(field, message))?,
     };
+    if paths.is_empty() && !(may_be_empty && folder_exists(&literal)) {
+        return Err(Error::input(field, nothing_in(&literal)));
+    }
     for path in paths {
         let as_written = path.strip_prefix(base).unwrap_or(&path).to_string_lossy();
         listing.files.push(ListedFile::new(Input::local(&path)?, &as_written, is_named));
@@ -57,13 +60,20 @@ fn expand(entry: &str, base: &Path, notes: &mut Vec<String>) -> Result<Vec<PathB
     for file in files.iter().filter(|file| may_be_part_of_table(&file.to_string_lossy())) {
         tables.check_folders_of(file, fixed_part)?;
     }
-    match files.is_empty() {
-        true if literal.is_dir() => {
-            Err(format!("{} holds no CSV, JSON, Parquet, Arrow or Excel file", literal.display()))
-        }
-        true => Err(format!("no file matches {}", literal.display())),
-        false => Ok(files),
+    Ok(files)
+}
+
+fn nothing_in(literal: &Path) -> String {
+    match literal.is_dir() {
+        true => format!("{} holds no CSV, JSON, Parquet, Arrow or Excel file", literal.display()),
+        false => format!("no file matches {}", literal.display()),
     }
+}
+
+/// Whether a path is a folder, up to its first wildcard. One that is not has more likely been misspelt.
+fn folder_exists(literal: &Path) -> bool {
+    let fixed = literal.iter().take_while(|part| !part.to_string_lossy().contains(['*', '?', '[']));
+    literal.is_dir() || Path::new(".").join(PathBuf::from_iter(fixed)).is_dir()
 }
 
 fn search(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {

@@ -22,12 +22,17 @@ use crate::{Result, SourceSettings};
 /// Every file once, in a fixed order.
 pub fn list(data: &Data, settings: &SourceSettings) -> Result<Listing> {
     let mut listing = Listing::default();
+    // A plot with updates may be waiting for its first file.
+    let may_be_empty = data.updates.is_some();
     for (index, entry) in data.files.iter().flatten().enumerate() {
         let field = format!("spec.data.files[{index}]");
         let found = match entry.contains("://") {
-            true => remote::list(entry, &field)?,
-            false => local::list(entry, &settings.folder, &field)?,
+            true => remote::list(entry, &field, may_be_empty)?,
+            false => local::list(entry, &settings.folder, &field, may_be_empty)?,
         };
+        if found.files.is_empty() {
+            listing.notes.push(format!("{field} has no file yet"));
+        }
         listing.files.extend(found.files);
         listing.notes.extend(found.notes);
     }

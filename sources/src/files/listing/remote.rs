@@ -41,7 +41,7 @@ impl Found {
 }
 
 /// The files that one entry of the spec, at `field`, names.
-pub fn list(entry: &str, field: &str) -> Result<Listing> {
+pub fn list(entry: &str, field: &str, may_be_empty: bool) -> Result<Listing> {
     let refuse = |message: String| Error::input(field, message);
     let url = Url::parse(entry).map_err(|error| refuse(format!("not a valid URL: {error}")))?;
     // kube may have installed it already.
@@ -62,7 +62,9 @@ pub fn list(entry: &str, field: &str) -> Result<Listing> {
             true => Error::Unavailable(format!("{shown}: {error}")),
             false => refuse(format!("{shown}: {error}")),
         })?;
-    if let Some(refusal) = refusal.or_else(|| objects.is_empty().then(|| format!("no file matches {shown}"))) {
+    if let Some(refusal) =
+        refusal.or_else(|| (objects.is_empty() && !may_be_empty).then(|| format!("no file matches {shown}")))
+    {
         return Err(refuse(refusal));
     }
     let listed = |meta: ObjectMeta| {
