@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indicatif::HumanCount;
 use ssv_crds::ScalableScatterplot;
-use ssv_job_runner::{Outcome, Reuse};
+use ssv_job_runner::{Progress, Refreshed, Reuse};
 use ssv_store::Store;
 
 use crate::{
@@ -13,13 +13,13 @@ use crate::{
     spec_file::{PlotArgs, SourceArgs},
 };
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub struct BuildArgs {
     #[command(flatten)]
     pub plot: PlotArgs,
     #[command(flatten)]
     source: SourceArgs,
-    /// Build even if the store has a build of the same spec and files, as when a query's tables have changed
+    /// Read the whole source, even if the store has a build of the same spec and files, or the plot has updates
     #[arg(long)]
     pub rebuild: bool,
 }
@@ -52,40 +52,54 @@ impl BuildArgs {
     /// Builds the plot unless the store has it already, and returns the lines that tell the user what was done.
     pub fn build(&self, plot: &ScalableScatterplot, store: &dyn Store) -> ssv_job_runner::Result<String> {
         let reuse = if self.rebuild { Reuse::Never } else { Reuse::IfUnchanged };
-        let outcome =
-            ssv_job_runner::build(plot, &self.source.settings(&self.plot), store, reuse, &Terminal::default())?;
-        let mut summary = summary(plot, &outcome);
-        if store.build_manifest(&outcome.manifest.build)?.density.is_none() {
-            summary += "\n  it was made before ssv stored densities; pass --rebuild to get one";
-        }
-        Ok(summary)
+        Ok(summary(plot, &self.refresh(plot, store, reuse, &Terminal::default())?))
+    }
+
+    pub fn refresh(
+        &self,
+        plot: &ScalableScatterplot,
+        store: &dyn Store,
+        reuse: Reuse,
+        progress: &dyn Progress,
+    ) -> ssv_job_runner::Result<Refreshed> {
+        ssv_job_runner::refresh(plot, &self.source.settings(&self.plot), store, reuse, progress)
     }
 }
 
-fn summary(plot: &ScalableScatterplot, Outcome { manifest, times }: &Outcome) -> String {
-    let blueprint = &manifest.blueprint;
-    let mut lines = vec![format!(
-        "{} {} (build {}): {} on {}, {} skipped",
-        if times.is_empty() { "Reused" } else { "Built" },
-        plot.store_key(),
-        manifest.build,
-        counted(blueprint.rows, "row"),
-        counted(blueprint.levels.into(), "level"),
-        HumanCount(blueprint.skipped.total()),
-    )];
-    if blueprint.skipped.total() > 0 {
-        lines.push(format!("  skipped: {}", blueprint.skipped));
+fn summary(plot: &ScalableScatterplot, refreshed: &Refreshed) -> String {
+    let Refreshed { manifest, times, changes, .. } = refreshed;
+    let (mut lines, skipped) = (vec![headline(plot, refreshed)], manifest.blueprint.skipped);
+    lines.extend(changes.map(|changes| format!("  {changes}")));
+    if skipped.total() > 0 {
+        lines.push(format!("  skipped: {skipped}"));
     }
     let total: f64 = times.iter().map(|(_, time)| time.as_secs_f64()).sum();
     lines.extend(times.iter().map(|(phase, time)| format!("  {phase:<9} {:>7.2} s", time.as_secs_f64())));
-    match (times.is_empty(), &plot.spec.data.query) {
-        (false, _) => lines.push(format!("  {:<9} {total:>7.2} s", "total")),
-        (true, Some(_)) => {
-            lines.push("  the query was not run again; pass --rebuild if its tables have changed".into())
-        }
-        (true, None) => {}
+    if !times.is_empty() {
+        lines.push(format!("  {:<9} {total:>7.2} s", "total"));
+    } else if plot.spec.data.query.is_some() && plot.spec.data.updates.is_none() {
+        lines.push("  the query was not run again; pass --rebuild if its tables have changed".into());
+    }
+    if manifest.density.is_none() {
+        lines.push("  it was made before ssv stored densities; pass --rebuild to get one".into());
     }
     lines.join("\n")
+}
+
+pub fn headline(plot: &ScalableScatterplot, Refreshed { manifest, times, changes, .. }: &Refreshed) -> String {
+    let verb = match (times.is_empty(), changes) {
+        (true, _) => "Reused",
+        (false, Some(_)) => "Updated",
+        (false, None) => "Built",
+    };
+    format!(
+        "{verb} {} (build {}): {} on {}, {} skipped",
+        plot.store_key(),
+        manifest.build,
+        counted(manifest.blueprint.rows, "row"),
+        counted(manifest.blueprint.levels.into(), "level"),
+        HumanCount(manifest.blueprint.skipped.total()),
+    )
 }
 
 fn counted(count: u64, noun: &str) -> String {

@@ -13,6 +13,7 @@ mod export;
 mod fetcher;
 mod init;
 mod job;
+mod keep_up;
 mod logging;
 mod operator;
 mod output;

@@ -1,7 +1,12 @@
+use std::{
+    sync::{Arc, Mutex, PoisonError},
+    time::Duration,
+};
+
 use crate::{
     browser,
     build::{BuildArgs, Built},
-    output,
+    keep_up, output,
     server::ServerArgs,
     watch,
 };
@@ -15,26 +20,35 @@ pub struct ServeArgs {
     /// Open the plot in the browser once it is built
     #[arg(long)]
     open: bool,
+    /// Bring the plot up to date this often while serving it, such as 30s or 5m
+    #[arg(long, value_name = "DURATION", value_parser = keep_up::interval)]
+    every: Option<Duration>,
 }
 
 impl ServeArgs {
     pub fn run(self) -> anyhow::Result<()> {
-        let Self { mut build, server, open } = self;
+        let Self { mut build, server, open, every } = self;
         // Before the build, so that a taken port is not found out an hour later.
         let server = server.listen()?;
         let Built { plot, store, summary } = build.load_and_build()?;
         output::tell(summary);
         let follower = server.follower(store.clone(), plot.clone());
         follower.refresh()?;
+        build.rebuild = false;
+        let served = Arc::new(Mutex::new(plot.clone()));
+        if let Some(interval) = every {
+            keep_up::start(interval, build.clone(), served.clone(), store.clone());
+        }
         if build.plot.data().is_none() {
             let (follower, mut built) = (follower.clone(), (plot.store_key(), plot.spec.fingerprint()));
-            build.rebuild = false;
             watch::start(build.plot.spec.clone(), plot.clone(), move |edited| {
+                let mut served = served.lock().unwrap_or_else(PoisonError::into_inner);
                 let wanted = (edited.store_key(), edited.spec.fingerprint());
                 if wanted != built {
                     output::tell(build.build(edited, &*store)?);
                     built = wanted;
                 }
+                *served = edited.clone();
                 follower.set_resource(edited.clone());
                 Ok(follower.refresh()?)
             });

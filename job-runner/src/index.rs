@@ -3,12 +3,19 @@
 use ssv_crds::BuildPhase;
 use ssv_store::format::{BuildManifest, StoredDensity};
 
-use crate::{Error, Job, Result, node::NodeReport, partition::Partitioning, staging::Staged};
+use crate::{
+    Error, Job, Result,
+    ledger::Ledger,
+    node::NodeReport,
+    partition::{Partitioning, Task},
+    staging::Staged,
+};
 
 pub fn run(job: &Job) -> Result<()> {
     job.progress.start(BuildPhase::Index, None);
     let partitioning = Partitioning::staged(job.staging())?;
-    let mut manifest = BuildManifest::new(job.build.clone(), partitioning.blueprint);
+    let tasks = &partitioning.tasks;
+    let mut manifest = BuildManifest::new(tasks.target.clone(), partitioning.blueprint);
     manifest.spec = serde_json::to_value(job.spec()).map_err(|error| Error::Inconsistent(error.to_string()))?;
     manifest.fingerprint = job.spec().fingerprint();
     manifest.source_stamp = partitioning.source_stamp;
@@ -17,25 +24,30 @@ pub fn run(job: &Job) -> Result<()> {
     manifest.placement = partitioning.placement;
     manifest.group_numbers = partitioning.group_numbers;
 
-    let mut parts = Vec::new();
-    let stored_blocks = job.store.block_counts(&job.build)?;
-    for node in 0..=partitioning.tree.root() {
-        let NodeReport { segment, blocks, level_stats, density, names } =
-            job.staging().get(Staged::NodeReport.of(node as usize))?;
+    let report = |(node, task): (usize, &Task)| match task {
+        Task::Keep(report) => Ok(NodeReport::clone(report)),
+        Task::LayOut { .. } => job.staging().get(Staged::NodeReport.of(node)),
+    };
+    let reports = tasks.by_node.iter().enumerate().map(report).collect::<Result<Vec<_>>>()?;
+    let (mut parts, stored_blocks) = (Vec::new(), job.store.block_counts(&tasks.target)?);
+    for (node, NodeReport { segment, blocks, level_stats, density, names, .. }) in reports.iter().enumerate() {
         let found = stored_blocks.get(&segment.id).copied().unwrap_or(0);
-        if found != blocks {
+        if found != *blocks {
             return Err(Error::Inconsistent(format!("node {node} wrote {blocks} blocks, and {found} are there")));
         }
-        manifest.level_stats.iter_mut().zip(&level_stats).for_each(|(total, of_node)| total.add(of_node));
-        manifest.segments.push(segment);
-        parts.extend(density);
+        manifest.level_stats.iter_mut().zip(level_stats).for_each(|(total, of_node)| total.add(of_node));
+        manifest.segments.push(segment.clone());
+        parts.extend(*density);
         if let Some(directory) = names {
-            manifest.names.get_or_insert_default().push(directory);
+            manifest.names.get_or_insert_default().push(*directory);
         }
     }
     manifest.density = Some(StoredDensity { settings: partitioning.density, parts });
     check_every_level_has_every_row(&manifest)?;
-    job.store.create_index(&job.build)?;
+    if job.spec().data.updates.is_some() {
+        Ledger::write(job, tasks, partitioning.tree, reports, &mut manifest)?;
+    }
+    job.store.create_index(&tasks.target)?;
     Ok(job.store.publish_build(&manifest)?)
 }
 

@@ -53,6 +53,20 @@ impl Job<'_> {
         Staging { store: self.store, build: &self.build }
     }
 
+    /// Returns once every unit is done, without waiting for other processes: after its own share, it goes through the
+    /// others. `work` must pass over a unit that has its receipt.
+    pub(crate) fn for_all_units(
+        &self,
+        share: Share,
+        units: usize,
+        work: impl Fn(usize) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let own = share.of(units);
+        let others =
+            (0..units).map(|step| (share.index + step) % units).filter(|unit| own.binary_search(unit).is_err());
+        self.for_each_unit(&own.iter().copied().chain(others).collect::<Vec<_>>(), work)
+    }
+
     /// Works on `units_at_once` units at a time, each in a thread pool of its own. In one shared pool, a waiting thread
     /// could pick up a second unit and hold both in memory, and a unit's data would move between the cores' caches.
     pub(crate) fn for_each_unit(&self, units: &[usize], work: impl Fn(usize) -> Result<()> + Sync) -> Result<()> {

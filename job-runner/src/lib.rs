@@ -4,12 +4,14 @@
 //! - `ingest`, `partition`, `cluster`, `merge` and `index` are the phases, in the order in which they run.
 //! - `node` lays out one node of the KD-tree, for both cluster and merge.
 //! - `staging` holds what the phases leave for each other.
+//! - `update` brings a plot up to date from what is new, and `ledger` is what a build keeps for that.
 
 mod cluster;
 mod error;
 mod index;
 mod ingest;
 mod job;
+mod ledger;
 mod local;
 mod merge;
 mod node;
@@ -17,10 +19,11 @@ mod partition;
 mod phases;
 mod preview;
 mod staging;
+mod update;
 
 pub use error::{Error, Result};
 pub use job::{Job, Progress, Share};
-pub use local::{Outcome, Reuse, build};
+pub use local::{Outcome, Refreshed, Reuse, build, refresh, update};
 #[allow(deprecated)]
 pub use preview::{ColumnSketch, preview};
 pub use ssv_sources::SourceSettings;

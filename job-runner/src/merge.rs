@@ -6,14 +6,16 @@ use ssv_store::{StageKey, format::RowTable};
 
 use crate::{
     Job, Result,
+    ledger::read_block,
     node::{NodeLayout, NodeReport, backlog},
-    partition::Partitioning,
+    partition::{Partitioning, Task},
     staging::Staged,
 };
 
 pub fn run(job: &Job) -> Result<Partitioning> {
     let partitioning = Partitioning::staged(job.staging())?;
-    let waves = inner_nodes_by_height(&partitioning.tree);
+    let mut waves = inner_nodes_by_height(&partitioning.tree);
+    waves.iter_mut().for_each(|wave| wave.retain(|node| partitioning.tasks.lays_out(*node as NodeId)));
     job.progress.start(BuildPhase::Merge, Some(waves.concat().len() as u64));
     for wave in waves {
         job.for_each_unit(&wave, |node| {
@@ -40,11 +42,17 @@ fn inner_nodes_by_height(tree: &KdTree) -> Vec<Vec<usize>> {
 }
 
 fn lay_out(job: &Job, partitioning: &Partitioning, id: NodeId) -> Result<(NodeReport, Vec<StageKey>)> {
-    let children = partitioning.tree.children(id).into_iter().flatten();
-    let inputs: Vec<StageKey> = children.map(|child| Staged::Backlog.of(child as usize)).collect();
-    let (mut waiting, mut table) = (Backlog::new(), RowTable::default());
-    for input in &inputs {
-        backlog::unpack(&job.staging().get(*input)?, &mut waiting, &mut table)?;
+    let Partitioning { tree, tasks, .. } = partitioning;
+    let (mut waiting, mut table, mut inputs) = (Backlog::new(), RowTable::default(), Vec::new());
+    for child in tree.children(id).into_iter().flatten() {
+        let packed = match tasks.of(child) {
+            Task::Keep(report) => read_block(job.store, tasks.base()?, report.record()?.backlog)?,
+            Task::LayOut { .. } => {
+                inputs.push(Staged::Backlog.of(child as usize));
+                job.staging().get(Staged::Backlog.of(child as usize))?
+            }
+        };
+        backlog::unpack(&packed, &mut waiting, &mut table)?;
     }
     Ok((NodeLayout::new(job, partitioning, id, &table)?.seam(waiting)?, inputs))
 }

@@ -35,7 +35,7 @@ impl Job<'_> {
         Ok(report)
     }
 
-    fn free_replaced_builds(&self) -> Result<()> {
+    pub(crate) fn free_replaced_builds(&self) -> Result<()> {
         let (plot, deadline) = (self.plot.store_key(), Instant::now() + WAIT_FOR_READERS);
         loop {
             self.store.tidy(&plot)?;
@@ -51,7 +51,7 @@ impl Job<'_> {
     }
 }
 
-fn report(blueprint: &Blueprint) -> JobReport {
+pub(crate) fn report(blueprint: &Blueprint) -> JobReport {
     let skipped = blueprint.skipped.by_reason().into_iter().filter(|(_, rows)| *rows > 0);
     JobReport {
         rows: Some(blueprint.rows),

@@ -39,6 +39,23 @@ pub enum Staged {
     Strand,
     /// Says that the build's process has the store's build lock. Whoever else gets that lock knows that it has died.
     UnderLock,
+    /// The files that the build reads.
+    Inventory,
+    /// The parcels, bundles and receipts with which changes travel to the buckets of their keys.
+    ChangeParcels,
+    ChangeBundle,
+    ChangesSorted,
+    ChangesMoved,
+    /// The receipt of a bucket of keys.
+    Winners,
+    /// The keys of a bucket whose stored rows must go.
+    Retired,
+    /// Those of them that one leaf or sheet may hold.
+    Suspects,
+    /// Keys of skipped rows, on their way into a sheet.
+    SkippedKeys,
+    /// What goes into the ledger beside the reports of the nodes.
+    Carried,
 }
 
 impl Staged {
@@ -86,6 +103,14 @@ impl Staging<'_> {
 
     pub fn get<T: DeserializeOwned>(self, key: StageKey) -> Result<T> {
         postcard::from_bytes(&self.get_bytes(key)?).map_err(|error| unreadable(key, error))
+    }
+
+    /// Every part of one owner, in order.
+    pub fn get_parts<T: DeserializeOwned>(self, kind: Staged, owner: usize) -> Result<Vec<T>> {
+        let read = |(part, frame): (i64, Vec<u8>)| {
+            postcard::from_bytes(&decompress(&frame)?).map_err(|error| unreadable(kind.key(owner, part), error))
+        };
+        self.store.staged_parts(self.build, kind as i16, owner as u32)?.into_iter().map(read).collect()
     }
 
     /// Does a unit of work unless its receipt is there. `work` returns the receipt, and the inputs that it used up.

@@ -1,25 +1,41 @@
 //! Looks at each row of one unit of ingest: whether it can be placed, and what it adds to the statistics.
 
+use serde::{Deserialize, Serialize};
 use ssv_crds::{MAX_LATITUDE, PlotSpec, Scale, excerpt};
 use ssv_layout::Point;
 use ssv_sources::Column;
-use ssv_store::format::{Dimensions, OwnedRow, Row, Value};
+use ssv_store::format::{Dimensions, OwnedRow, Row, Skipped, Value};
 
 use super::{
     grouping::GroupCounts,
     statistics::{ColumnStatistics, Statistics, column_of},
+    weight::Weights,
 };
 use crate::{Error, Result};
 
 /// The KD-tree is built from a sample, which has about this many rows for each partition.
 const SAMPLES_PER_PARTITION: u32 = 256;
 
-/// A wider row counts as several towards `partitionRows`, so that a partition's memory stays about the same.
-const NARROW_ROW_BYTES: usize = 48;
-const BYTES_PER_MEASURE: usize = 12;
-
 pub fn samples_per_partition(spec: &PlotSpec) -> u32 {
     spec.build.partition_rows.clamp(1, SAMPLES_PER_PARTITION)
+}
+
+/// Why a row has no place in the plot.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum SkipReason {
+    Missing,
+    NotPositive,
+    OutsideExtent,
+}
+
+impl SkipReason {
+    pub fn count_in(self, skipped: &mut Skipped) -> &mut u64 {
+        match self {
+            Self::Missing => &mut skipped.missing,
+            Self::NotPositive => &mut skipped.not_positive,
+            Self::OutsideExtent => &mut skipped.outside_extent,
+        }
+    }
 }
 
 /// The values that an axis can place.
@@ -37,7 +53,7 @@ pub struct Collector<'a> {
     axes: [AxisLimits; 2],
     /// Whether the spec leaves the number of levels open.
     chooses_levels: bool,
-    measure_bytes: usize,
+    weights: Weights,
     bytes_per_sample: i64,
     bytes_until_sample: i64,
     scratch: OwnedRow,
@@ -52,8 +68,8 @@ impl<'a> Collector<'a> {
             let [a, b] = axis.extent_values().unwrap_or([-widest, widest]);
             AxisLimits { is_log: axis.scale == Some(Scale::Log), low: a.min(b), high: a.max(b) }
         });
-        let partition_bytes = i64::from(spec.build.partition_rows) * NARROW_ROW_BYTES as i64;
-        let bytes_per_sample = (partition_bytes / i64::from(samples_per_partition(spec))).max(1);
+        let weights = Weights::of(spec);
+        let bytes_per_sample = (weights.partition as i64 / i64::from(samples_per_partition(spec))).max(1);
         let grouped = aggregate.dimensions.iter().map(|each| column_of(&each.field, &names));
         let groups = GroupCounts::new(spec, &grouped.collect::<Result<Vec<_>>>()?, &names)?;
         let dimensions = Dimensions::new(&groups.dimensions)?;
@@ -67,24 +83,25 @@ impl<'a> Collector<'a> {
             dimensions,
             axes,
             chooses_levels: spec.config.levels.is_none(),
-            measure_bytes: aggregate.measures.len() * BYTES_PER_MEASURE,
+            weights,
             bytes_per_sample,
             bytes_until_sample: rand::random_range(0..bytes_per_sample),
             scratch: OwnedRow::default(),
         })
     }
 
-    /// Returns whether the row can be placed.
+    /// Returns why the row cannot be placed, if it cannot.
     #[inline]
-    pub fn see(&mut self, row: Row) -> Result<bool> {
+    pub fn see(&mut self, row: Row) -> Result<Option<SkipReason>> {
         let position = row.position();
-        if !self.has_place(position) {
+        if let Some(reason) = self.reason_to_skip(position) {
+            *reason.count_in(&mut self.statistics.skipped) += 1;
             // Text in an axis's column is a mistake, not a missing value.
             (0..2).try_for_each(|axis| check_numeric(&self.columns[axis], row.get(axis)))?;
             for (value, field) in row.values().zip(&mut self.statistics.fields) {
                 field.unseen_member_at.take_if(|_| value != Value::Null);
             }
-            return Ok(false);
+            return Ok(Some(reason));
         }
         let rows_before = self.statistics.rows + self.statistics.skipped.total();
         self.statistics.extremes.iter_mut().zip(position).for_each(|(axis, value)| axis.see(value, rows_before));
@@ -94,33 +111,30 @@ impl<'a> Collector<'a> {
             field.see(value, &mut self.scratch);
         }
         self.statistics.groups.see(row, &self.dimensions, &mut self.scratch)?;
-        self.sample(position, row.0.len());
-        Ok(true)
+        self.sample(position, self.weights.of_row(row));
+        Ok(None)
     }
 
     #[inline]
-    fn has_place(&mut self, position: Point) -> bool {
-        let skipped = &mut self.statistics.skipped;
+    fn reason_to_skip(&self, position: Point) -> Option<SkipReason> {
         let on_axes = || position.into_iter().zip(self.axes);
-        let reason = if position.iter().any(|value| value.is_nan()) {
-            &mut skipped.missing
+        if position.iter().any(|value| value.is_nan()) {
+            Some(SkipReason::Missing)
         } else if on_axes().any(|(value, axis)| axis.is_log && value <= 0.0) {
-            &mut skipped.not_positive
+            Some(SkipReason::NotPositive)
         } else if on_axes().any(|(value, axis)| value < axis.low || value > axis.high) {
-            &mut skipped.outside_extent
+            Some(SkipReason::OutsideExtent)
         } else {
-            return true;
-        };
-        *reason += 1;
-        false
+            None
+        }
     }
 
     #[inline]
-    fn sample(&mut self, position: Point, row_bytes: usize) {
+    fn sample(&mut self, position: Point, weight: u64) {
         if self.chooses_levels {
             self.statistics.distinct.add(position);
         }
-        self.bytes_until_sample -= (row_bytes + self.measure_bytes).max(NARROW_ROW_BYTES) as i64;
+        self.bytes_until_sample -= weight as i64;
         if self.bytes_until_sample < 0 {
             self.statistics.sample.push(position);
             // The step is random, because a fixed one could match a period in the rows and sample only some of them.

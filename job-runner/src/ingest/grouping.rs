@@ -36,7 +36,14 @@ fn add_counts(counts: &mut Counts, more: Counts) {
     more.into_iter().for_each(|(key, rows)| *counts.entry(key).or_default() += rows);
 }
 
-#[derive(Default, Serialize, Deserialize)]
+fn remove_counts(counts: &mut Counts, fewer: &Counts) {
+    counts.retain(|key, rows| {
+        *rows = rows.saturating_sub(fewer.get(key).copied().unwrap_or(0));
+        *rows > 0
+    });
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct GroupCounts {
     /// A `top` dimension has the grouping `Values` until [`Self::choose_commonest`].
     pub dimensions: Vec<ResolvedDimension>,
@@ -47,7 +54,7 @@ pub struct GroupCounts {
     pub groups: Counts,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Candidates {
     /// Its index among the dimensions.
     dimension: usize,
@@ -106,6 +113,14 @@ impl GroupCounts {
             add_counts(&mut mine.values, theirs.values);
         }
         self.check_size()
+    }
+
+    /// Takes away rows that were counted before.
+    pub fn remove(&mut self, gone: &Self) {
+        remove_counts(&mut self.groups, &gone.groups);
+        for (mine, theirs) in self.candidates.iter_mut().zip(&gone.candidates) {
+            remove_counts(&mut mine.values, &theirs.values);
+        }
     }
 
     /// Returns whether there was a `top` dimension. If so, the groups are yet to be counted.

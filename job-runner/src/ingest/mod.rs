@@ -2,11 +2,14 @@
 //!
 //! A source is cut into units, such as files, and a unit into strands, which threads read side by side.
 //!
-//! - `intake` stages the rows of one strand. `shared_query` spreads the strands of a query over several processes.
+//! - `strand` reads one strand. `shared_query` spreads the strands of a query over several processes.
+//! - `intake` stages rows in `chunks`. For a plot with updates, `changes` comes before it.
 //! - `collector` looks at each row, and adds it to the `statistics`, which also show `outliers`.
-//! - `grouping` counts the rows of each group.
+//! - `grouping` counts the rows of each group, and `weight` says how much of a partition a row takes.
 //! - `longitudes` brings a row into a map's extent if it lies a whole turn away.
 
+mod changes;
+mod chunks;
 mod collector;
 mod grouping;
 mod intake;
@@ -14,66 +17,102 @@ mod longitudes;
 mod outliers;
 mod shared_query;
 mod statistics;
+mod strand;
+mod weight;
 
 use std::sync::{Mutex, PoisonError};
 
-pub use collector::samples_per_partition;
+pub use changes::StagedChange;
+pub use chunks::Chunk;
+pub use collector::{SkipReason, samples_per_partition};
 pub use grouping::GroupCounts;
-pub use intake::Chunk;
-use intake::{StagedRows, read_strand};
+pub use intake::{Intake, StagedRows};
 use serde::{Deserialize, Serialize};
 use ssv_crds::BuildPhase;
-use ssv_sources::{Invitation, Source};
+use ssv_sources::{Bookmark, Inventory, Invitation, Opened, Survey};
 pub use statistics::{ColumnStatistics, Statistics, column_of};
+use strand::StrandReader;
+pub use weight::Weights;
 
-use crate::{Job, Result, Share, staging::Staged};
+use crate::{
+    Job, Result, Share,
+    ledger::{self, Recall},
+    staging::Staged,
+};
 
 /// A query that processes share is cut finer, so that one which starts late still finds work.
 const STRANDS_PER_SHARED_THREAD: usize = 4;
 
-/// The receipt of one unit.
+/// The receipt of one unit, or those of all units together.
 #[derive(Serialize, Deserialize)]
 pub struct Ingested {
-    pub units: usize,
-    pub source_stamp: String,
+    units: usize,
     pub rows: StagedRows,
+    /// For a plot with updates. Only the first unit has it.
+    pub bookmark: Option<Bookmark>,
+}
+
+impl Ingested {
+    pub fn all(job: &Job) -> Result<Self> {
+        let mut all: Self = job.staging().get(Staged::Ingested.of(0))?;
+        for unit in 1..all.units {
+            all.rows.add(job.staging().get::<Self>(Staged::Ingested.of(unit))?.rows)?;
+        }
+        Ok(all)
+    }
 }
 
 pub fn run(job: &Job, share: Share) -> Result<()> {
-    // The stamp is taken before the reading, so that a file which changes meanwhile counts as changed next time.
-    let source_stamp = ssv_sources::stamp(job.spec(), job.source)?;
-    let is_shared_query = share.count > 1 && job.spec().data.query.is_some();
-    let strands = match (is_shared_query, share.index) {
+    let strands = match (is_shared_query(job, share), share.index) {
         (false, _) => job.units_at_once,
         (true, 0) => job.units_at_once * share.count * STRANDS_PER_SHARED_THREAD,
         (true, _) => 1,
     };
-    let source = &*ssv_sources::open(job.spec(), job.source, strands)?;
-    source.notes().iter().for_each(|note| job.progress.note(note));
+    let earlier = ledger::published_bookmark(job);
+    // The files are listed before they are read, so that one which changes meanwhile counts as changed next time.
+    let survey = Survey::take(job.spec(), job.source, earlier.as_ref())?;
     job.store.begin(&job.plot.store_key(), &job.build)?;
+    // Of the lists that the processes make, the first counts.
+    job.staging().put(Staged::Inventory.of(0), &survey.inventory)?;
+    let agreed: Inventory = job.staging().get(Staged::Inventory.of(0))?;
+    read(job, share, &survey.open(&agreed, strands)?, None)
+}
+
+/// Reads this process's share of a source.
+pub fn read(job: &Job, share: Share, Opened { source, bookmark }: &Opened, recall: Option<&Recall>) -> Result<()> {
+    let (reader, is_shared) = (StrandReader { job, source: &**source, recall }, is_shared_query(job, share));
+    source.notes().iter().for_each(|note| job.progress.note(note));
     job.progress.start(BuildPhase::Ingest, source.expected_rows());
-    if is_shared_query && share.index > 0 {
-        return shared_query::help(job, source);
+    if is_shared && share.index > 0 {
+        return shared_query::help(reader);
     }
-    job.for_each_unit(&share.of(source.units()), |unit| {
+    // Files that hold no rows may have no unit, but the later phases need a receipt.
+    let units = source.units().max(1);
+    job.for_each_unit(&share.of(units), |unit| {
         job.staging().once(Staged::Ingested.of(unit), || {
             let rows = match source.invitation() {
-                Some(invitation) if is_shared_query => shared_query::lead(job, source, &invitation)?,
-                _ => read_alone(job, source, unit, is_shared_query)?,
+                Some(invitation) if is_shared => shared_query::lead(reader, &invitation)?,
+                _ if source.units() == 0 => reader.read_nothing()?,
+                _ => read_alone(reader, unit, is_shared)?,
             };
-            Ok((Ingested { units: source.units(), source_stamp: source_stamp.clone(), rows }, Vec::new()))
+            let bookmark = if unit == 0 { bookmark.clone() } else { None };
+            Ok((Ingested { units, rows, bookmark }, Vec::new()))
         })
     })
 }
 
-fn read_alone(job: &Job, source: &dyn Source, unit: usize, has_helpers: bool) -> Result<StagedRows> {
+fn is_shared_query(job: &Job, share: Share) -> bool {
+    share.count > 1 && job.spec().data.query.is_some()
+}
+
+fn read_alone(reader: StrandReader, unit: usize, has_helpers: bool) -> Result<StagedRows> {
     if has_helpers {
         // The other processes wait for an invitation. An empty one tells them that there is nothing to read.
-        job.staging().put(Staged::Invitation.of(0), &Invitation::default())?;
+        reader.job.staging().put(Staged::Invitation.of(0), &Invitation::default())?;
     }
     let all = Mutex::new(StagedRows::default());
-    job.for_each_unit(&Share::ALL.of(source.strands()), |strand| {
-        let part = read_strand(job, source, unit, strand)?;
+    reader.job.for_each_unit(&Share::ALL.of(reader.source.strands()), |strand| {
+        let part = reader.read(unit, strand)?;
         all.lock().unwrap_or_else(PoisonError::into_inner).add(part)
     })?;
     Ok(all.into_inner().unwrap_or_else(PoisonError::into_inner))

@@ -10,9 +10,9 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use ssv_sources::{Invitation, Source};
+use ssv_sources::Invitation;
 
-use super::intake::{Intake, StagedRows, read_strand};
+use super::{intake::StagedRows, strand::StrandReader};
 use crate::{Error, Job, Result, Share, staging::Staged};
 
 const POLL: Duration = Duration::from_millis(200);
@@ -48,14 +48,15 @@ impl Attempt<'_> {
 }
 
 /// Returns all the rows.
-pub fn lead(job: &Job, source: &dyn Source, invitation: &Invitation) -> Result<StagedRows> {
+pub fn lead(reader: StrandReader, invitation: &Invitation) -> Result<StagedRows> {
+    let StrandReader { job, source, .. } = reader;
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     let (attempt, strands) = (Attempt { job, number: now.as_micros() as i64 }, Share::ALL.of(source.strands()));
     job.staging().put(Staged::Invitation.key(0, attempt.number), invitation)?;
     let slowest = Mutex::new(Duration::ZERO);
     let read = |strand: usize| {
         let start = Instant::now();
-        attempt.deliver(strand, &read_strand(job, source, 0, strand)?)?;
+        attempt.deliver(strand, &reader.read(0, strand)?)?;
         let mut slowest = slowest.lock().unwrap_or_else(PoisonError::into_inner);
         *slowest = start.elapsed().max(*slowest);
         Ok(())
@@ -73,8 +74,8 @@ pub fn lead(job: &Job, source: &dyn Source, invitation: &Invitation) -> Result<S
     Ok(all)
 }
 
-pub fn help(job: &Job, source: &dyn Source) -> Result<()> {
-    let deadline = Instant::now() + WAIT_FOR_LEADER;
+pub fn help(reader: StrandReader) -> Result<()> {
+    let (job, deadline) = (reader.job, Instant::now() + WAIT_FOR_LEADER);
     let number = loop {
         if job.staging().has(Staged::Ingested.of(0))? || Instant::now() > deadline {
             return Ok(());
@@ -90,10 +91,9 @@ pub fn help(job: &Job, source: &dyn Source) -> Result<()> {
         if !attempt.claim(strand)? {
             return Ok(());
         }
-        let mut intake = Intake::new(job, source.columns(), strand)?;
-        source.read_for(&invitation, strand, &mut intake)?;
+        let rows = reader.read_for(&invitation, strand)?;
         job.progress.note(&format!("read range {strand} of the query for another process"));
-        attempt.deliver(strand, &intake.finish()?)
+        attempt.deliver(strand, &rows)
     });
     // A helper may fail quietly. The leader reads what is left, and reports the fault if it meets it too.
     if let Err(Error::Source(_)) = helped { Ok(()) } else { helped }

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 const FEW_VALUES: usize = 64;
 const SHORT_VALUE_BYTES: usize = 200;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Statistics {
     pub rows: u64,
     pub skipped: Skipped,
@@ -89,7 +89,7 @@ impl KindSet {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct ColumnStatistics {
     pub name: String,
     kinds: KindSet,
@@ -102,12 +102,16 @@ pub struct ColumnStatistics {
 
 impl ColumnStatistics {
     pub fn new(column: &Column) -> Self {
+        Self { unseen_member_at: column.is_member.then(|| column.path.clone()), ..Self::named(&column.name) }
+    }
+
+    pub fn named(name: &str) -> Self {
         Self {
-            name: column.name.clone(),
+            name: name.into(),
             kinds: KindSet::default(),
             range: None,
             values: Some(HashSet::default()),
-            unseen_member_at: column.is_member.then(|| column.path.clone()),
+            unseen_member_at: None,
         }
     }
 
@@ -129,7 +133,7 @@ impl ColumnStatistics {
         }
     }
 
-    fn add(&mut self, other: Self) {
+    pub fn add(&mut self, other: Self) {
         self.kinds.add(other.kinds);
         self.unseen_member_at.take_if(|_| other.unseen_member_at.is_none());
         self.range = range_union(self.range, other.range);

@@ -8,17 +8,24 @@ mod density;
 mod level_stats;
 mod points;
 
+use backlog::PackedBacklog;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use ssv_layout::{Backlog, Cluster, Geometry, NodeId, Points, RowId, settle};
 use ssv_store::format::{
-    DensityPart, KeyEntry, LevelStats, Naming, Ranking, RowTable, Segment, SegmentRole, SegmentWriter,
+    DensityPart, KeyEntry, LevelStats, Naming, NewSegment, Ranking, RowTable, Segment, SegmentRole, SegmentWriter,
 };
 
-use crate::{Job, Result, partition::Partitioning, staging::Staged};
+use crate::{
+    Error, Job, Result,
+    ingest::Weights,
+    ledger::{self, LeafRecord, NodeRecord},
+    partition::Partitioning,
+    staging::Staged,
+};
 
 /// The receipt of one node. The index phase makes the manifest from these.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct NodeReport {
     pub segment: Segment,
     pub blocks: u64,
@@ -26,13 +33,21 @@ pub struct NodeReport {
     pub density: Option<DensityPart>,
     /// The block id of its directory of names.
     pub names: Option<i64>,
+    /// Only for a plot with updates.
+    record: Option<NodeRecord>,
+}
+
+impl NodeReport {
+    pub fn record(&self) -> Result<&NodeRecord> {
+        let segment = self.segment.id;
+        self.record.as_ref().ok_or_else(|| Error::Inconsistent(format!("segment {segment} was not made for updates")))
+    }
 }
 
 /// The work on one node.
 pub struct NodeLayout<'a> {
     job: &'a Job<'a>,
     partitioning: &'a Partitioning,
-    /// The node's segment has the same id.
     id: NodeId,
     table: &'a RowTable,
     geometry: Geometry,
@@ -53,7 +68,8 @@ impl<'a> NodeLayout<'a> {
         let (geometry, ranking) = (partitioning.geometry(), Ranking::of(&partitioning.blueprint));
         // Sorting a pile has already broken the ties within a partition. They must be broken again here only if one pile
         // was split between two partitions.
-        let ranks = if partitioning.deals_a_pile(id) { ranking.distinct_ranks(table) } else { ranking.ranks(table) };
+        let ranks =
+            if partitioning.tree.deals_a_pile(id) { ranking.distinct_ranks(table) } else { ranking.ranks(table) };
         let points = points::of_rows(partitioning, table, ranks)?;
         Ok(Self { job, partitioning, id, table, geometry, ranking, points })
     }
@@ -69,7 +85,7 @@ impl<'a> NodeLayout<'a> {
         let mut waiting = vec![Vec::new(); self.geometry.deepest().into()];
         waiting.push(clusters);
 
-        let mut writer = SegmentWriter::new(self.id, SegmentRole::Partition, &self.geometry, self.table);
+        let mut writer = self.writer(SegmentRole::Partition);
         let settled = self.write_marks(&mut writer, waiting)?;
         // A row that is a mark by itself is already stored in that mark.
         rows.retain(|row| !settled.stands_alone[*row as usize]);
@@ -84,9 +100,13 @@ impl<'a> NodeLayout<'a> {
     /// Lays out an inner node, from the clusters that its children could not settle.
     pub fn seam(&self, mut waiting: Backlog) -> Result<NodeReport> {
         backlog::place(&mut waiting, &self.geometry, &self.points);
-        let mut writer = SegmentWriter::new(self.id, SegmentRole::Seam, &self.geometry, self.table);
+        let mut writer = self.writer(SegmentRole::Seam);
         let settled = self.write_marks(&mut writer, waiting)?;
         self.store(writer, settled)
+    }
+
+    fn writer(&self, role: SegmentRole) -> SegmentWriter<'_> {
+        SegmentWriter::new(self.partitioning.tasks.segment(self.id), role, &self.geometry, self.table)
     }
 
     /// In Z-order, and within each pile the most important first. The layout prefers the earlier of two rows with the
@@ -125,9 +145,11 @@ impl<'a> NodeLayout<'a> {
     }
 
     fn store(&self, writer: SegmentWriter, settled: Settled) -> Result<NodeReport> {
-        let (job, segment) = (self.job, writer.finish());
-        job.store.put_segment(&job.build, &segment)?;
-        job.staging().put(Staged::Backlog.of(self.id as usize), &backlog::pack(&settled.for_parent, self.table))?;
+        let (job, mut segment) = (self.job, writer.finish());
+        let backlog = backlog::pack(&settled.for_parent, self.table);
+        let record = job.spec().data.updates.as_ref().map(|_| self.record(&mut segment, &backlog)).transpose()?;
+        job.store.put_segment(&self.partitioning.tasks.target, &segment)?;
+        job.staging().put(Staged::Backlog.of(self.id as usize), &backlog)?;
         let blocks = segment.blocks.len() as u64;
         Ok(NodeReport {
             segment: segment.describe(),
@@ -135,6 +157,17 @@ impl<'a> NodeLayout<'a> {
             level_stats: settled.level_stats,
             density: None,
             names: None,
+            record,
         })
+    }
+
+    /// Adds the node's part of the ledger to its segment.
+    fn record(&self, segment: &mut NewSegment, backlog: &PackedBacklog) -> Result<NodeRecord> {
+        let (blueprint, weights) = (&self.partitioning.blueprint, Weights::of(self.job.spec()));
+        let leaf = match segment.role {
+            SegmentRole::Partition => LeafRecord::new(self.table, blueprint, weights, segment)?,
+            _ => LeafRecord::default(),
+        };
+        Ok(NodeRecord { backlog: ledger::add_block(segment, backlog)?, leaf })
     }
 }

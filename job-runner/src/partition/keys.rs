@@ -1,5 +1,6 @@
 //! The index of keys. Each partition also holds one range of their hashes, so no process sees them all.
 
+use ssv_crds::PlotSpec;
 use ssv_store::format::{Blueprint, KeyEntry, Ranking, Row};
 
 /// Collects the keys of one unit of the partition phase.
@@ -10,8 +11,13 @@ pub struct KeyCollector {
 }
 
 impl KeyCollector {
-    pub fn new(blueprint: &Blueprint) -> Self {
-        Self { key_column: blueprint.key, ranking: Ranking::of(blueprint), entries: Vec::new() }
+    /// With updates it collects nothing. Each leaf then indexes its own keys, so that the others can stay as they are.
+    pub fn new(spec: &PlotSpec, blueprint: &Blueprint) -> Self {
+        Self {
+            key_column: blueprint.key.filter(|_| spec.data.updates.is_none()),
+            ranking: Ranking::of(blueprint),
+            entries: Vec::new(),
+        }
     }
 
     #[inline]

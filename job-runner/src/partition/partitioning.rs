@@ -2,17 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 use ssv_crds::{self as crds, Order, PlotSpec, Text};
-use ssv_layout::{Boundary, Function, Geometry, KdTree, NodeId, Placement, Rect, choose_levels, density_theta};
+use ssv_layout::{
+    Boundary, Frontier, Function, Geometry, KdTree, NodeId, Placement, Point, Rect, Regrown, choose_levels,
+    density_theta,
+};
 use ssv_store::format::{
-    Blueprint, DensitySettings, Field, GroupNumbers, ResolvedDimension, ResolvedImportance, ResolvedMeasure,
+    Blueprint, DensitySettings, Field, GroupNumbers, ResolvedDimension, ResolvedImportance, ResolvedMeasure, Scale,
 };
 
 use super::{
-    bulk, extent,
-    shuffle::{Shuffle, UNIT_BYTES},
+    bulk, extent, room,
+    shuffle::{Lane, Shuffle, into_units},
+    tasks::Tasks,
 };
 use crate::{
-    Error, Result,
+    Error, Job, Result,
     ingest::{Chunk, ColumnStatistics, Statistics, column_of, samples_per_partition},
     staging::{Staged, Staging},
 };
@@ -27,39 +31,53 @@ pub struct Partitioning {
     pub group_numbers: GroupNumbers,
     pub density: DensitySettings,
     pub tree: KdTree,
+    pub tasks: Tasks,
     /// The chunks of each unit of the partition phase.
     pub units: Vec<Vec<Chunk>>,
     pub source_stamp: String,
 }
 
 impl Partitioning {
-    pub fn new(spec: &PlotSpec, mut statistics: Statistics, chunks: Vec<Chunk>, source_stamp: String) -> Result<Self> {
+    /// `chunks` have the rows that are to be moved. `earlier` is the blueprint that an update goes on from.
+    pub fn new(job: &Job, mut statistics: Statistics, chunks: Vec<Chunk>, earlier: Option<&Blueprint>) -> Result<Self> {
+        let spec = job.spec();
         let (sample, mut distinct) = (std::mem::take(&mut statistics.sample), std::mem::take(&mut statistics.distinct));
         let dimensions = statistics.groups.dimensions.clone();
-        let mut blueprint = blueprint(spec, statistics)?;
+        let mut blueprint = blueprint(spec, statistics, earlier)?;
         let placement = placement(spec.layout.placement);
         distinct.trim();
         let bulk = bulk::find(distinct.positions(), &blueprint.fields, &blueprint.geometry());
         if spec.config.levels.is_none() {
-            let one_level = blueprint.geometry().with_placement(placement);
-            blueprint.levels = choose_levels(distinct, &one_level, spec.max_levels());
+            let (one_level, most) = (blueprint.geometry().with_placement(placement), spec.max_levels());
+            let needed = choose_levels(distinct, &one_level, most);
+            blueprint.levels = if spec.data.updates.is_some() { room::levels(needed, most, earlier) } else { needed };
         }
-        let geometry = blueprint.geometry().with_placement(placement);
-        let sample = sample.into_iter().map(|position| geometry.place(position));
-        let tree = KdTree::new(sample, samples_per_partition(spec) as usize);
         let measure = spec.marks.density_measure().map(|each| measure(each, &blueprint.fields)).transpose()?;
-        let density = DensitySettings::new(&blueprint, measure);
-        Ok(Self {
+        let one_leaf = KdTree::new([], 1);
+        let mut partitioning = Self {
+            density: DensitySettings::new(&blueprint, measure),
             blueprint,
             dimensions,
-            density,
             placement,
             bulk,
             group_numbers: GroupNumbers::default(),
-            tree,
+            tasks: Tasks::of_all_nodes(&one_leaf, job.build.clone()),
+            tree: one_leaf,
             units: into_units(chunks),
-            source_stamp,
-        })
+            source_stamp: String::new(),
+        };
+        partitioning.tree = partitioning.regrow(spec, &partitioning.tree, &[partitioning.tree.root()], &sample).tree;
+        partitioning.tasks = Tasks::of_all_nodes(&partitioning.tree, job.build.clone());
+        Ok(partitioning)
+    }
+
+    /// Cuts up the `stumps` of a tree on this plane. `sample` has positions of their rows.
+    pub fn regrow(&self, spec: &PlotSpec, tree: &KdTree, stumps: &[NodeId], sample: &[Point]) -> Regrown {
+        let (geometry, Blueprint { axes, fields, .. }) = (self.geometry(), &self.blueprint);
+        let time_axis = axes.iter().position(|axis| axis.scale == Scale::Time).filter(|_| spec.data.updates.is_some());
+        let frontier = |axis| Some(Frontier { axis, last: geometry.place([fields[0].range?[1], fields[1].range?[1]]) });
+        let points = sample.iter().map(|position| geometry.place(*position));
+        tree.regrown(stumps, points, samples_per_partition(spec) as usize, time_axis.and_then(frontier))
     }
 
     pub fn geometry(&self) -> Geometry {
@@ -70,36 +88,19 @@ impl Partitioning {
         staging.get(Staged::Partitioning.of(0))
     }
 
-    /// Whether a node's rows are one pile that was too large for a partition, and were dealt to its children in turn.
-    /// Such children have an empty region.
-    pub fn deals_a_pile(&self, node: NodeId) -> bool {
-        let first_child = self.tree.children(node).map(|[child, _]| self.tree.region(child));
-        first_child.is_some_and(|region| region.start == region.end)
+    /// The leaves that are laid out. They are the partitions of the shuffle.
+    pub fn open_leaves(&self) -> Vec<NodeId> {
+        self.tree.leaves().filter(|leaf| self.tasks.lays_out(*leaf)).collect()
     }
 
     pub fn shuffle<'a>(&self, staging: Staging<'a>) -> Shuffle<'a> {
-        Shuffle { staging, units: self.units.len(), partitions: self.tree.leaves().len() }
+        Shuffle { staging, lane: Lane::ROWS, units: self.units.len(), partitions: self.open_leaves().len() }
     }
 }
 
-/// Deals the chunks, in order, to units of at most [`UNIT_BYTES`].
-fn into_units(chunks: Vec<Chunk>) -> Vec<Vec<Chunk>> {
-    let (mut units, mut room) = (Vec::<Vec<Chunk>>::new(), 0);
-    for chunk in chunks {
-        match units.last_mut() {
-            Some(unit) if chunk.bytes <= room => unit.push(chunk),
-            _ => {
-                units.push(vec![chunk]);
-                room = UNIT_BYTES;
-            }
-        }
-        room = room.saturating_sub(chunk.bytes);
-    }
-    units
-}
-
-fn blueprint(spec: &PlotSpec, statistics: Statistics) -> Result<Blueprint> {
-    if statistics.rows == 0 {
+fn blueprint(spec: &PlotSpec, statistics: Statistics, earlier: Option<&Blueprint>) -> Result<Blueprint> {
+    let has_updates = spec.data.updates.is_some();
+    if statistics.rows == 0 && !has_updates {
         let message = match statistics.skipped.total() {
             0 => "the source has no rows".into(),
             rows => format!("none of the {rows} rows has a place: {}", statistics.skipped),
@@ -121,7 +122,7 @@ fn blueprint(spec: &PlotSpec, statistics: Statistics) -> Result<Blueprint> {
     Ok(Blueprint {
         rows: statistics.rows,
         skipped: statistics.skipped,
-        axes: extent::axes(spec, &fields)?,
+        axes: if has_updates { room::axes(spec, &fields, earlier)? } else { extent::axes(spec, &fields)? },
         key: spec.data.key_field.as_ref().map(column).transpose()?,
         importance: layout.importance.as_ref().map(importance).transpose()?,
         dimensions: statistics.groups.dimensions.iter().map(|dimension| dimension.column).collect(),

@@ -11,11 +11,12 @@ use ssv_store::StageKey;
 
 use crate::{
     Error, Result,
+    ingest::Chunk,
     staging::{Staged, Staging},
 };
 
 /// A unit of the partition phase holds this much in memory, and so does the sorting of a batch.
-pub const UNIT_BYTES: usize = 48 << 20;
+const UNIT_BYTES: usize = 48 << 20;
 
 /// With up to this many partitions, entries are large enough that a second pass would cost more than it saves.
 const MOST_UNBATCHED: usize = 512;
@@ -58,9 +59,41 @@ fn unreadable(error: postcard::Error) -> Error {
     Error::Inconsistent(format!("a parcel of rows: {error}"))
 }
 
+/// Deals the chunks, in order, to units of at most [`UNIT_BYTES`].
+pub fn into_units(chunks: Vec<Chunk>) -> Vec<Vec<Chunk>> {
+    let (mut units, mut room) = (Vec::<Vec<Chunk>>::new(), 0);
+    for chunk in chunks {
+        match units.last_mut() {
+            Some(unit) if chunk.bytes <= room => unit.push(chunk),
+            _ => {
+                units.push(vec![chunk]);
+                room = UNIT_BYTES;
+            }
+        }
+        room = room.saturating_sub(chunk.bytes);
+    }
+    units
+}
+
+/// The kinds of staged entry that one shuffle uses.
+#[derive(Clone, Copy)]
+pub struct Lane {
+    parcels: Staged,
+    bundle: Staged,
+    sorted: Staged,
+}
+
+impl Lane {
+    pub const ROWS: Self = Self { parcels: Staged::Parcels, bundle: Staged::Bundle, sorted: Staged::Sorted };
+    /// Here the partitions are buckets of keys.
+    pub const CHANGES: Self =
+        Self { parcels: Staged::ChangeParcels, bundle: Staged::ChangeBundle, sorted: Staged::ChangesSorted };
+}
+
 #[derive(Clone, Copy)]
 pub struct Shuffle<'a> {
     pub staging: Staging<'a>,
+    pub lane: Lane,
     pub units: usize,
     pub partitions: usize,
 }
@@ -76,7 +109,7 @@ impl Shuffle<'_> {
 
     /// `parcels` has one for each partition, in order.
     pub fn send(self, unit: usize, parcels: impl Iterator<Item = Result<OwnedParcel>>) -> Result<()> {
-        let kind = if self.batch_size() == 1 { Staged::Parcels } else { Staged::Bundle };
+        let kind = if self.batch_size() == 1 { self.lane.parcels } else { self.lane.bundle };
         let mut entries = Vec::from_iter((0..self.batches()).map(|batch| (kind.key(batch, unit as i64), Vec::new())));
         for (partition, parcel) in parcels.enumerate() {
             let OwnedParcel { rows, keys } = &parcel?;
@@ -89,21 +122,21 @@ impl Shuffle<'_> {
     pub fn open_batch(self, batch: usize) -> Result<Range<usize>> {
         let partitions = batch * self.batch_size()..self.partitions.min((batch + 1) * self.batch_size());
         if self.batch_size() > 1 {
-            self.staging.once(Staged::Sorted.of(batch), || Ok(((), self.sort_out(batch, partitions.clone())?)))?;
+            self.staging.once(self.lane.sorted.of(batch), || Ok(((), self.sort_out(batch, partitions.clone())?)))?;
         }
         Ok(partitions)
     }
 
     /// Returns the bundles that were emptied.
     fn sort_out(self, batch: usize, partitions: Range<usize>) -> Result<Vec<StageKey>> {
-        let bundles = Vec::from_iter((0..self.units).map(|unit| Staged::Bundle.key(batch, unit as i64)));
+        let bundles = Vec::from_iter((0..self.units).map(|unit| self.lane.bundle.key(batch, unit as i64)));
         let (mut runs, mut bytes) = (vec![Vec::new(); partitions.len()], 0);
         for (unit, key) in bundles.iter().enumerate() {
             let bundle = self.staging.get_as_stored(*key)?;
             Parcel::all_in(&bundle)?.iter().zip(&mut runs).try_for_each(|(parcel, run)| parcel.append_to(run))?;
             bytes += bundle.len();
             if bytes >= UNIT_BYTES || unit + 1 == self.units {
-                let keys = partitions.clone().map(|partition| Staged::Parcels.key(partition, unit as i64));
+                let keys = partitions.clone().map(|partition| self.lane.parcels.key(partition, unit as i64));
                 let entries = Vec::from_iter(keys.zip(runs.iter_mut().map(std::mem::take)));
                 self.staging.store.stage(self.staging.build, &entries)?;
                 bytes = 0;
@@ -114,10 +147,11 @@ impl Shuffle<'_> {
 
     /// Hands over a partition's parcels in the order of their units. Returns the entries that they came in.
     pub fn receive(self, partition: usize, mut take: impl FnMut(Parcel) -> Result<()>) -> Result<Vec<StageKey>> {
-        let entries = self.staging.store.staged_parts(self.staging.build, Staged::Parcels as i16, partition as u32)?;
+        let entries =
+            self.staging.store.staged_parts(self.staging.build, self.lane.parcels as i16, partition as u32)?;
         let hand_over = |(part, entry): (i64, Vec<u8>)| {
             Parcel::all_in(&entry)?.into_iter().try_for_each(&mut take)?;
-            Ok(Staged::Parcels.key(partition, part))
+            Ok(self.lane.parcels.key(partition, part))
         };
         entries.into_iter().map(hand_over).collect()
     }
@@ -133,7 +167,8 @@ mod tests {
             let folder = tempfile::tempdir().unwrap();
             let (store, build) = (ssv_store::open(folder.path().join("s").to_str().unwrap()).unwrap(), 1.into());
             store.begin("plot", &build).unwrap();
-            let shuffle = Shuffle { staging: Staging { store: &*store, build: &build }, units: 3, partitions };
+            let shuffle =
+                Shuffle { staging: Staging { store: &*store, build: &build }, lane: Lane::ROWS, units: 3, partitions };
             // One parcel is so large that its batch is sorted in two goes.
             let content = |unit, partition| {
                 let rows = vec![unit as u8; if (unit, partition) == (1, 1) { UNIT_BYTES } else { partition % 5 }];

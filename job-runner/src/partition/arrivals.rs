@@ -1,0 +1,82 @@
+//! The rows that ingest has read, ready to be placed.
+
+use std::sync::{Mutex, PoisonError};
+
+use ssv_sources::{Bookmark, Column};
+use ssv_store::format::{Blueprint, Dimensions, OwnedRow, rows};
+
+use super::{Partitioning, winners::Contest};
+use crate::{
+    Job, Result, Share,
+    ingest::{Chunk, GroupCounts, Ingested, StagedRows, Statistics},
+    ledger::{Carried, Sheets, Window},
+    staging::Staged,
+};
+
+pub struct Arrivals {
+    pub rows: StagedRows,
+    /// None for a plot without updates.
+    pub reading: Option<Reading>,
+}
+
+/// What the reading leaves for the ledger.
+pub struct Reading {
+    pub bookmark: Bookmark,
+    pub window: Window,
+    pub sheets: Sheets,
+    /// The kept columns.
+    pub columns: Vec<Column>,
+    /// How many buckets of keys there are. A plot without a key has none.
+    pub buckets: usize,
+}
+
+impl Arrivals {
+    /// With updates and a key, only one row is left of each key. `retires` says whether there are stored rows.
+    pub fn new(job: &Job, share: Share, Ingested { mut rows, bookmark, .. }: Ingested, retires: bool) -> Result<Self> {
+        let Some(bookmark) = bookmark else { return Ok(Self { rows, reading: None }) };
+        let (columns, window) = (bookmark.kept_columns(job.spec())?, std::mem::take(&mut rows.log.window));
+        let mut buckets = 0;
+        if let Some(key) = &job.spec().data.key_field {
+            let contest = Contest::new(job, &columns, key, rows.chunks, retires)?;
+            (rows, buckets) = (contest.run(share)?, contest.buckets());
+        }
+        let sheets = Sheets { stored: Vec::new(), staged: buckets };
+        Ok(Self { rows, reading: Some(Reading { bookmark, window, sheets, columns, buckets }) })
+    }
+
+    /// Divides the plane for these rows alone. `earlier` is the blueprint that an update goes on from.
+    pub fn divide(self, job: &Job, earlier: Option<&Blueprint>) -> Result<Partitioning> {
+        let StagedRows { chunks, mut statistics, .. } = self.rows;
+        statistics.notes(job.spec()).iter().for_each(|note| job.progress.note(note));
+        if let Some(reading) = self.reading {
+            reading.carry(job, &statistics)?;
+        }
+        if statistics.groups.choose_commonest() {
+            statistics.groups = count_groups(job, &statistics.groups, &chunks)?;
+        }
+        Partitioning::new(job, statistics, chunks, earlier)
+    }
+}
+
+impl Reading {
+    /// Stages it for the index phase. `statistics` are those of all rows, before any commonest values are chosen.
+    pub fn carry(self, job: &Job, statistics: &Statistics) -> Result<()> {
+        let Self { bookmark, window, sheets, .. } = self;
+        let mut distinct = statistics.distinct.clone();
+        distinct.trim();
+        let carried = Carried { bookmark, window, distinct, groups: statistics.groups.clone(), sheets };
+        job.staging().put(Staged::Carried.of(0), &carried)
+    }
+}
+
+/// Reads staged rows to count their groups, which ingest cannot do for a `top` dimension.
+pub fn count_groups(job: &Job, chosen: &GroupCounts, chunks: &[Chunk]) -> Result<GroupCounts> {
+    let (dimensions, all) = (Dimensions::new(&chosen.dimensions)?, Mutex::new(chosen.emptied()));
+    job.for_each_unit(&Share::ALL.of(chunks.len()), |index| {
+        let (mut counts, mut scratch) = (chosen.emptied(), OwnedRow::default());
+        let run = job.staging().get_bytes(chunks[index].key())?;
+        rows(&run).try_for_each(|row| counts.see(row, &dimensions, &mut scratch))?;
+        all.lock().unwrap_or_else(PoisonError::into_inner).add(counts)
+    })?;
+    Ok(all.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
