@@ -7,6 +7,7 @@ mod sharing;
 #[path = "../support/mod.rs"]
 mod support;
 mod switching;
+mod updates;
 
 use std::{
     collections::BTreeSet,
@@ -39,6 +40,11 @@ fn main() -> ExitCode {
             ("a_killed_build_is_freed", switching::a_killed_build_is_freed),
             ("a_new_category_leaves_shared_segments_right", sharing::a_new_category_leaves_shared_segments_right),
             ("a_killed_or_failed_build_leaves_the_published_one", a_killed_or_failed_build_leaves_the_published_one),
+            ("updates_by_key_equal_a_fresh_build", updates::changes_by_key_equal_a_fresh_build),
+            ("updates_on_a_grid_equal_a_fresh_build", updates::changes_on_a_grid_equal_a_fresh_build),
+            ("updates_in_time_equal_a_fresh_build", updates::appends_in_time_equal_a_fresh_build),
+            ("updates_survive_kills", updates::a_killed_update_loses_and_doubles_nothing),
+            ("updates_follow_a_build_by_pods", updates::pods_choose_one_row_for_each_key),
         ],
         &[
             ("a_worker_that_is_down_fails_only_its_windows", a_worker_that_is_down_fails_only_its_windows),

@@ -31,6 +31,8 @@ mod support;
 mod text_files;
 mod ties;
 mod typed_files;
+mod updates_from_files;
+mod updates_from_queries;
 mod values;
 mod without_a_spec;
 
