@@ -1,7 +1,7 @@
 //! Measures the `ssv` program from outside, and prints the tables of docs/performance.md. Run by `scripts/bench`.
 //!
 //! - `syn` generates the data, `run` times a build, and `chart` draws time against rows.
-//! - `builds`, `databases`, `density` and `serving` are the benchmarks.
+//! - `builds`, `databases`, `density`, `serving` and `updates` are the benchmarks.
 
 mod builds;
 mod chart;
@@ -11,6 +11,7 @@ mod markdown;
 mod run;
 mod serving;
 mod syn;
+mod updates;
 
 use std::path::PathBuf;
 
@@ -30,6 +31,12 @@ enum Part {
     Citus,
     /// The density of 10M and 100M rows, against Datashader
     Density,
+    /// Updates of 100M rows without a key, against the full build
+    Updates,
+    /// The same with a key
+    KeyedUpdates,
+    /// The size and speed of a store after a thousand updates
+    ManyUpdates,
     /// Scale, with a billion rows; needs 70 GB of disk
     Billion,
 }
@@ -59,6 +66,7 @@ fn main() {
     let Arguments { program, cache, python, chart, shrink, mut parts } = Arguments::parse();
     if parts.is_empty() {
         parts.extend([Part::Peers, Part::Shapes, Part::Postgres, Part::Scale, Part::Citus, Part::Density]);
+        parts.extend([Part::Updates, Part::KeyedUpdates, Part::ManyUpdates]);
     }
     let bench = run::Bench { program, cache, shrink };
     let wants = |part| parts.contains(&part);
@@ -76,6 +84,15 @@ fn main() {
     }
     if wants(Part::Density) {
         density::run(&bench, &python);
+    }
+    if wants(Part::Updates) {
+        updates::against_the_build(&bench, false);
+    }
+    if wants(Part::KeyedUpdates) {
+        updates::against_the_build(&bench, true);
+    }
+    if wants(Part::ManyUpdates) {
+        updates::a_thousand(&bench);
     }
     if wants(Part::Scale) || wants(Part::Billion) {
         chart::draw(&chart, &builds::scale(&bench, wants(Part::Billion)));

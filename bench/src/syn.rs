@@ -107,7 +107,7 @@ fn batch(shape: Shape, index: u64, rows: &[[f64; 3]]) -> RecordBatch {
     RecordBatch::try_from_iter(columns).unwrap()
 }
 
-fn write(path: &Path, batches: impl Iterator<Item = RecordBatch>) {
+pub fn write(path: &Path, batches: impl Iterator<Item = RecordBatch>) {
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false);
     let properties = properties.set_column_dictionary_enabled("class".into(), true);
     let properties = properties.set_column_encoding("id".into(), Encoding::DELTA_BINARY_PACKED).build();
