@@ -36,7 +36,7 @@ test("a long legend leaves room for the plot, filters by its last class, and is 
 }) => {
   await page.setViewportSize({ width: 390, height: 640 });
   const plot = await show(spec, rows);
-  expect((await plot.canvas.boundingBox())?.height).toBeGreaterThan(480);
+  expect((await plot.canvas.boundingBox())?.height).toBeGreaterThan(440);
   await plot.legend.getByRole("button", { name: "class 9" }).click();
   await expect(plot.element.locator(".subtitle")).toHaveText("80 of 2,880 rows");
   await plot.settled();

@@ -1,9 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { sum } from "d3-array";
 import type { SsvPlot } from "../web/element";
-import { ROWS, specOf } from "./support/data";
+import { namesOf, ROWS, specOf } from "./support/data";
 import { expect, test } from "./support/fixtures";
 import { Plot } from "./support/plot";
+import type { CsvRow } from "./support/server";
 
 const aggregate = { dimensions: [{ field: "kind" }], measures: [{ field: "weight", function: "max" }] };
 const KEYED = { data: { files: ["rows.csv"], keyField: "name" } };
@@ -35,7 +36,9 @@ for (const mode of ["pie", "circle"]) {
   });
 }
 
-test("the API filters, and a card then lists no row that is filtered out", async ({ show }) => {
+test("the API filters, and a card then lists the best rows that pass", async ({ show, page }) => {
+  const asked: string[] = [];
+  page.on("request", (request) => asked.push(request.url()));
   const plot = await show(specOf({ mode: "dot", aggregate }));
   const event = await plot.element.evaluate(async (element: SsvPlot) => {
     const fired = new Promise((resolve) => element.addEventListener("ssv-filter", ({ detail }) => resolve(detail)));
@@ -47,7 +50,10 @@ test("the API filters, and a card then lists no row that is filtered out", async
   const [mark] = (await plot.innerMarks()).filter(({ row }) => row.kind !== "ash");
   if (!mark) throw new Error("Every mark stands on an ash.");
   await plot.hover(mark);
-  await expect(plot.card).toContainText(String(mark.topK?.[0]?.name));
+  const best = await (await fetch(new URL(`/v1/marks/${mark.id}/rows?level=0&limit=1000`, plot.page.url()))).json();
+  const passing = namesOf(best.rows.filter(({ kind }: CsvRow) => kind === "ash"));
+  await expect(plot.card.locator("td.text")).toHaveText(passing.slice(0, 3));
+  expect(asked.filter((url) => /v1\/marks\?.*filter/.test(url) && !url.includes("fields="))).toEqual([]);
   await expect(plot.card).not.toContainText(String(mark.row.name));
 });
 

@@ -75,7 +75,7 @@ try {
     const server = new Server();
     try {
       await server.start(server.write(specOf(resolve(process.env.INIT_CWD ?? ".", file), mode)));
-      const plot = await Plot.open(await browser.newPage(screen), server.url);
+      const plot = await Plot.open(await browser.newPage(screen), `${server.url}/?charts=folded`);
       const { frames, jumpMs } = await plot.element.evaluate(fly);
       if ((await plot.element.getAttribute("state")) !== "ready") throw new Error(await plot.notice.innerText());
       const figures = [0.5, 0.95, 1].map((share) => quantile(frames, share)?.toFixed(1));

@@ -5,6 +5,7 @@ import { launchOptions } from "../tests/support/browser";
 import { Plot } from "../tests/support/plot";
 import { Server } from "../tests/support/server";
 import { linkedExample, startSite } from "../tests/support/site";
+import type { Pair } from "../web/data/types";
 import type { VisibleMark } from "../web/events";
 import type { ViewRequest } from "../web/view/view";
 
@@ -24,6 +25,18 @@ const CLOSE_UPS: Record<string, ViewRequest> = {
   "players-radar": { x: 60, y: 55, level: 1 },
   "liquor-pies": { x: 14, y: 40, level: 1 },
 };
+
+const LASSO: Pair[] = [
+  [520, 520],
+  [540, 400],
+  [600, 300],
+  [700, 260],
+  [810, 300],
+  [880, 400],
+  [890, 510],
+  [780, 550],
+  [640, 555],
+];
 
 async function photograph(page: Page, name: string): Promise<void> {
   const states = await page.locator("ssv-plot").evaluateAll((plots) => plots.map((plot) => plot.getAttribute("state")));
@@ -58,12 +71,26 @@ async function hoverNear(plot: Plot, x: number, y: number): Promise<void> {
 }
 
 async function photographExample(browser: Browser, name: string, url: string, closeUp: ViewRequest): Promise<void> {
-  const plot = await Plot.open(await browser.newPage({ viewport: WINDOW }), url);
+  const plot = await Plot.open(await browser.newPage({ viewport: WINDOW }), `${url}/?charts=folded`);
   await photograph(plot.page, name);
   await plot.page.emulateMedia({ colorScheme: "dark" });
   await plot.setView(closeUp);
   await hoverNear(plot, 560, 400);
   await photograph(plot.page, `${name}-zoomed`);
+  await plot.page.close();
+}
+
+/** The second picture asks for the evening flights of one week, and draws a lasso around the late ones. */
+async function photographQuestions(browser: Browser, url: string): Promise<void> {
+  const plot = await Plot.open(await browser.newPage({ viewport: WINDOW }), url);
+  await plot.setView({ yMin: -60, yMax: 480 });
+  await photograph(plot.page, "flights-questions");
+  await plot.page.emulateMedia({ colorScheme: "dark" });
+  await plot.setFilter({ departure: ["Evening"], day: { min: "2001-02-08", max: "2001-02-15" } });
+  await plot.button("Select with a lasso").click();
+  await plot.trace(LASSO.map(([x, y]) => ({ x, y })));
+  await plot.settled();
+  await photograph(plot.page, "flights-questions-zoomed");
   await plot.page.close();
 }
 
@@ -97,6 +124,9 @@ try {
     await server.start(`../examples/${name}.yaml`, "--allow-origin", "*");
     await photographExample(browser, name, server.url, closeUp);
   }
+  const questions = new Server();
+  servers.push(questions);
+  await photographQuestions(browser, (await questions.start("../examples/flights-questions.yaml")).url);
   const [cities = "", flights = "", dots = ""] = servers.map(({ url }) => url);
   await photographHero(browser, cities);
   await photographLinked(browser, linkedExample(flights, dots));

@@ -1,11 +1,13 @@
 import type { Filter } from "./data/filter";
 import type { Mark, Meta, Row, Selection } from "./data/types";
 import type { Sighting } from "./draw/layer";
+import type { Controls } from "./inquiry";
+import type { Look } from "./look/look";
 import type { Cause } from "./view/navigation";
 import type { View } from "./view/view";
 import type { Rect } from "./view/viewport";
 
-export interface VisibleMark extends Mark {
+export interface VisibleMark extends Omit<Mark, "parts"> {
   level: number;
   /** The centre and size of what is drawn, in CSS pixels from the element's top left corner. */
   screen: Rect;
@@ -24,13 +26,18 @@ export interface PlotEvents {
   "ssv-point": { spot: SpotRows | null };
   "ssv-click": { mark: VisibleMark };
   "ssv-filter": { filter: Filter; cause: Cause };
-  "ssv-select": { selection: Selection | null };
+  "ssv-select": { selection: Selection | null; cause: Cause };
+  "ssv-color": { colorBy: string | null; cause: Cause };
+  "ssv-controls": { controls: Controls; cause: Cause };
 }
 
 /** Returns false when a listener prevented the default. */
 export type Emit = <Name extends keyof PlotEvents>(name: Name, detail: PlotEvents[Name]) => boolean;
 
 /** `top` is how far below the element's top edge the canvas begins. */
-export function visibleMark({ placed, level, glyph, x, y, scale }: Sighting, top: number): VisibleMark {
-  return { ...placed.mark, level, screen: { x, y: y + top, width: glyph.width * scale, height: glyph.height * scale } };
+export function visibleMark({ placed, level, glyph, x, y, scale }: Sighting, top: number, look: Look): VisibleMark {
+  const { parts: _, ...mark } = placed.mark;
+  const screen = { x, y: y + top, width: glyph.width * scale, height: glyph.height * scale };
+  const lacksRankList = !mark.topK && look.meta.marks.hover?.rankList;
+  return { ...mark, ...(lacksRankList && { topK: look.knownRows(mark) }), level, screen };
 }

@@ -1,29 +1,45 @@
 import type { ChartParts } from "./chart-parts";
-import type { Pair } from "./data/types";
+import { isEmpty } from "./data/filter";
+import { Latest } from "./data/latest";
+import { RowList } from "./data/row-list";
+import type { Pair, Row } from "./data/types";
 import { type Spot, spotAt } from "./density/spot";
 import { footprints } from "./draw/highlight";
 import { pick, type Sighting } from "./draw/layer";
 import { isSurface } from "./look/modes";
 import { Probe } from "./probe";
 import { cardContent, placeCard } from "./ui/card";
-import { RowPanel } from "./ui/row-panel";
+import { element } from "./ui/dom";
+import { clamp } from "./view/plane";
+import type { Rect } from "./view/viewport";
 
 const RING_NUMBER_RADIUS = 10;
+/** The pointer must stay on a mark this long before its best rows are asked for. */
+const DWELL_MS = 40;
+/** The button that lists a mark's rows starts this far from its middle at least, and has a label on a mark this wide. */
+const [LEAST_BUTTON_DISTANCE, LABELLED_BUTTON_WIDTH] = [7, 28];
 
 /** The mark or point that the reader points at, its card, and what a click on it does. */
 export class Inspector {
   current: Sighting | undefined;
-  private pointer: Pair | undefined;
+  pointer: Pair | undefined;
   readonly probe: Probe;
-  private panel: RowPanel | undefined;
+  /** The best rows of the current mark that pass the filter. */
+  readonly bestRows = new Latest<Row[]>(() => this.showCard());
 
   constructor(private readonly chart: ChartParts) {
     this.probe = new Probe(chart);
   }
 
+  /** The id of the mark whose rows are in the table. */
+  private get listed(): string | undefined {
+    const { picked } = this.chart.inquiry;
+    return picked && "mark" in picked ? picked.mark.id : undefined;
+  }
+
   /** The marks to draw highlighted. */
   highlighted(): Sighting[] {
-    const listed = this.panel?.mark.id;
+    const { listed } = this;
     const others = listed && listed !== this.current?.placed.mark.id ? this.chart.sightings() : [];
     return [...others.filter(({ placed }) => placed.mark.id === listed), ...(this.current ? [this.current] : [])];
   }
@@ -86,49 +102,80 @@ export class Inspector {
     this.probe.show(undefined);
     if (sighting?.placed === this.current?.placed) return;
     const { chart } = this;
-    const { card, canvas } = chart.shell;
     this.current = sighting;
-    canvas.classList.toggle("pointing", sighting !== undefined);
-    card.hidden = !sighting || sighting.placed.mark.id === this.panel?.mark.id;
-    if (sighting && chart.navigation) {
-      card.replaceChildren(...cardContent(sighting.placed.mark, sighting.level, chart.look));
-      const anchors = footprints(sighting, chart.navigation.camera, chart.plane);
-      placeCard(card, anchors, [canvas.clientWidth, canvas.clientHeight]);
-    }
-    chart.invalidate();
+    chart.shell.canvas.classList.toggle("pointing", sighting !== undefined);
+    this.bestRows.clear();
+    if (sighting) this.askForBestRows(sighting);
+    this.showCard();
     chart.emit("ssv-hover", { mark: sighting ? chart.describe(sighting) : null });
   }
 
   /** Zooms to where a mark splits, or lists its rows if it never does. */
   open(sighting: Sighting): void {
     const { chart } = this;
-    const { navigation, shell } = chart;
+    const { navigation } = chart;
     if (!navigation || !chart.emit("ssv-click", { mark: chart.describe(sighting) })) return;
     const { mark } = sighting.placed;
-    this.closePanel();
-    if (mark.splitsAt !== null) {
-      const { camera } = navigation;
-      const zoom = camera.viewport.fullSizeZoom(mark.splitsAt);
-      navigation.moveTo(camera.closerFocus(zoom, this.whereRowsAre(sighting)), true, "user");
+    if (mark.splitsAt === null) {
+      this.list(sighting);
       return;
     }
-    this.panel = new RowPanel(chart.api, chart.look, mark, () => this.dismiss());
-    this.panel.element.classList.toggle("left", sighting.x > shell.canvas.clientWidth / 2);
-    shell.stage.append(this.panel.element);
-    shell.card.hidden = true;
-    this.panel.element.focus({ preventScroll: true });
+    const { camera } = navigation;
+    const zoom = camera.viewport.fullSizeZoom(mark.splitsAt);
+    chart.inquiry.pick(undefined, "user");
+    navigation.moveTo(camera.closerFocus(zoom, this.whereRowsAre(sighting)), true, "user");
   }
 
+  /** Opens the table on a mark's rows. */
+  list({ placed: { mark }, level }: Sighting): void {
+    this.chart.inquiry.pick({ mark, level }, "user");
+    this.showCard();
+    this.chart.shell.stage.querySelector<HTMLElement>(".panel")?.focus({ preventScroll: true });
+  }
+
+  /** Closes the card, and the table of a mark or a spot. */
   dismiss(): void {
-    this.closePanel();
+    this.chart.inquiry.pick(undefined, "user");
     this.pointAt(undefined);
   }
 
-  closePanel(): void {
-    if (this.panel?.element.matches(":focus-within")) this.chart.shell.canvas.focus({ preventScroll: true });
-    this.panel?.dispose();
-    this.panel = undefined;
-    this.chart.invalidate();
+  private askForBestRows({ placed: { mark }, level }: Sighting): void {
+    const { api, meta, look, inquiry } = this.chart;
+    const wanted = Math.min(mark.count, meta.marks.hover?.rankList?.topK ?? 1);
+    if (isEmpty(inquiry.filter) || api.isOutdated || look.knownRows(mark).length >= wanted) return;
+    this.bestRows.ask([mark], (signal) => RowList.ofMark(api, meta, mark, level).slice(0, wanted, signal), DWELL_MS);
+  }
+
+  private showCard(): void {
+    const { current, bestRows, chart } = this;
+    const { card, canvas, listRows } = chart.shell;
+    chart.invalidate();
+    card.hidden = listRows.hidden = !current || current.placed.mark.id === this.listed;
+    if (!current || card.hidden || !chart.navigation) return;
+    const { mark } = current.placed;
+    card.replaceChildren(
+      ...cardContent(mark, bestRows.answer ?? chart.look.knownRows(mark), current.level, chart.look),
+    );
+    if (bestRows.failure) card.append(element("span", {}, bestRows.failure));
+    listRows.hidden = mark.splitsAt === null || chart.api.isOutdated;
+    const anchors = footprints(current, chart.navigation.camera, chart.plane);
+    const button = listRows.hidden ? undefined : this.placeListButton(current);
+    placeCard(card, button ? anchors.map((anchor) => around(anchor, button)) : anchors, [
+      canvas.clientWidth,
+      canvas.clientHeight,
+    ]);
+  }
+
+  /** The button touches the mark, so that the pointer reaches it without passing over another. */
+  private placeListButton({ x, y, glyph, scale }: Sighting): Rect {
+    const { listRows, canvas } = this.chart.shell;
+    listRows.classList.toggle("labelled", glyph.width * scale >= LABELLED_BUTTON_WIDTH);
+    const [width, height] = [listRows.offsetWidth, listRows.offsetHeight];
+    const distance = Math.max(LEAST_BUTTON_DISTANCE, (glyph.height * scale) / 2 - 3);
+    const left = clamp(x - width / 2, 0, canvas.clientWidth - width);
+    const top = y - distance - height >= 0 ? y - distance - height : y + distance;
+    listRows.style.translate = `${Math.round(left)}px ${Math.round(top)}px`;
+    return { x: left, y: top, width, height };
   }
 
   /** A mark of the grid that splits only far below has all its rows in a small part of its cell. */
@@ -142,4 +189,14 @@ export class Inspector {
     const area = this.chart.navigation?.camera.viewport.area;
     return area !== undefined && x >= area.x && y <= area.height;
   }
+}
+
+function around(a: Rect, b: Rect): Rect {
+  const [x, y] = [Math.min(a.x, b.x), Math.min(a.y, b.y)];
+  return {
+    x,
+    y,
+    width: Math.max(a.x + a.width, b.x + b.width) - x,
+    height: Math.max(a.y + a.height, b.y + b.height) - y,
+  };
 }

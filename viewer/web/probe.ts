@@ -2,8 +2,8 @@ import type { ChartParts } from "./chart-parts";
 import { messageOf } from "./data/api";
 import type { Pair } from "./data/types";
 import type { Spot } from "./density/spot";
+import { drawRing } from "./draw/selection";
 import type { SpotRows } from "./events";
-import { TURN } from "./marks/style";
 import { placeCard, spotCardContent } from "./ui/card";
 import { element } from "./ui/dom";
 
@@ -12,6 +12,8 @@ const DWELL_MS = 40;
 const DEFAULT_ROWS = 3;
 const MOST_ROWS = 100;
 const RING_GAP = 3;
+/** Two taps on one spot may be this many pixels apart. */
+const FINGER_REACH = 12;
 
 /** The spot of the density that the reader points at, and the card with its rows. */
 export class Probe {
@@ -21,6 +23,10 @@ export class Probe {
   private request = new AbortController();
 
   constructor(private readonly chart: ChartParts) {}
+
+  isNear([x, y]: Pair): boolean {
+    return this.spot !== undefined && Math.hypot(this.spot.x - x, this.spot.y - y) <= FINGER_REACH;
+  }
 
   show(spot: Spot | undefined): void {
     if (JSON.stringify(spot) === JSON.stringify(this.spot)) return;
@@ -37,27 +43,16 @@ export class Probe {
   draw(context: CanvasRenderingContext2D): void {
     if (!this.spot) return;
     const { x, y, radius } = this.spot;
-    const { background, text } = this.chart.look.theme;
-    context.globalAlpha = 1;
-    context.beginPath();
-    context.arc(x, y, radius + RING_GAP, 0, TURN);
-    for (const [color, width] of [
-      [background, 3.5],
-      [text, 1.5],
-    ] as const) {
-      context.strokeStyle = color;
-      context.lineWidth = width;
-      context.stroke();
-    }
+    drawRing(context, [x, y], radius + RING_GAP, this.chart.look.theme);
   }
 
   private async load(spot: Spot, signal: AbortSignal): Promise<void> {
     const { api, look, emit } = this.chart;
     const limit = Math.min(MOST_ROWS, look.meta.marks.hover?.rankList?.topK ?? DEFAULT_ROWS);
     try {
-      const [selection, rows] = await Promise.all([
+      const [selection, { rows }] = await Promise.all([
         api.selection(spot.bounds, signal),
-        api.topRows(spot.bounds, limit, signal),
+        api.topRows(spot.bounds, { limit }, signal),
       ]);
       if (signal.aborted) return;
       const found: SpotRows = { ...selection, rows };

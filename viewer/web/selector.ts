@@ -1,97 +1,138 @@
+import { extent } from "d3-array";
 import type { ChartParts } from "./chart-parts";
-import type { Bounds, Pair, Selection } from "./data/types";
-import { SelectionPanel } from "./ui/selection-panel";
+import { cornersOf, type Shape } from "./data/shape";
+import type { Pair } from "./data/types";
+import { drawPen, drawSelection } from "./draw/selection";
 import type { Camera } from "./view/camera";
+import { simplified } from "./view/outline";
 import { clamp } from "./view/plane";
 
-/** A shorter drag is a click. */
-const LEAST_DRAG_PIXELS = 4;
+/** A smaller shape is a click. */
+const LEAST_SHAPE_PIXELS = 4;
+/** A lasso takes no corner that is nearer to its last. */
+const LEAST_STEP_PIXELS = 2;
+/** Corners are rounded to about this share of a pixel, which keeps them short in a URL. */
+const PRECISION = 0.1;
 
-/** The rectangle that the reader draws with Shift held, and what is in it. */
+/** A shape that is being drawn. Its corners are places on the plane, so they stay on their rows if the view moves. */
+interface Sketch {
+  tool: "rectangle" | "lasso";
+  corners: Pair[];
+}
+
+/** Draws the selection, and lets the reader draw a new one with the pointer or the keyboard. */
 export class Selector {
-  /** In data units, so that it stays on its rows as the view moves. */
-  private bounds: Bounds | undefined;
-  private start: Pair | undefined;
-  private panel: SelectionPanel | undefined;
+  private sketch: Sketch | undefined;
+  /** Where the keyboard puts its next corner, on the canvas. */
+  private pen: Pair | undefined;
 
   constructor(private readonly chart: ChartParts) {}
 
-  get isDragging(): boolean {
-    return this.start !== undefined;
+  get isDrawing(): boolean {
+    return this.sketch !== undefined;
   }
 
+  /** Without a tool, as in a drag with Shift, it draws a rectangle. */
   begin(point: Pair): void {
-    this.start = point;
+    this.sketch = { tool: this.chart.inquiry.controls.tool === "lasso" ? "lasso" : "rectangle", corners: [] };
+    this.pen = undefined;
+    this.extend(point);
   }
 
-  extend([x, y]: Pair): void {
-    const { start, chart } = this;
-    if (!start || !chart.navigation || Math.hypot(x - start[0], y - start[1]) < LEAST_DRAG_PIXELS) return;
-    const { camera } = chart.navigation;
-    const [left = 0, right = 0] = [start[0], x].map((each) => clamp(camera.u(each), 0, 1));
-    const [top = 0, bottom = 0] = [start[1], y].map((each) => clamp(camera.v(each), 0, 1));
-    this.closePanel();
-    this.bounds = chart.plane.bounds({ left, right, top, bottom });
-    chart.invalidate();
-  }
-
-  /** Returns whether a rectangle was drawn. */
-  end(): boolean {
-    const isNew = this.isDragging && this.bounds !== undefined && !this.panel;
-    this.start = undefined;
-    if (isNew) this.refresh();
-    return isNew;
-  }
-
-  /** Asks again, as after a change of the filter. The panel shows a failure. */
-  refresh(): void {
-    if (this.bounds) this.select(this.bounds).catch(() => undefined);
-  }
-
-  async select(bounds: Bounds): Promise<Selection> {
-    const { chart } = this;
-    const camera = chart.navigation?.camera;
-    this.closePanel();
-    this.bounds = bounds;
-    const panel = new SelectionPanel(chart.api, chart.look, bounds, () => this.clear());
-    const middle = (chart.plane.x.fraction(bounds.xMin) + chart.plane.x.fraction(bounds.xMax)) / 2;
-    panel.element.classList.toggle("left", camera !== undefined && middle > camera.focus.u);
-    this.panel = panel;
-    chart.shell.stage.append(panel.element);
-    chart.invalidate();
-    const selection = await panel.loaded;
-    chart.emit("ssv-select", { selection });
-    return selection;
-  }
-
-  clear(): void {
-    if (!this.bounds) return;
-    this.closePanel();
-    this.bounds = this.start = undefined;
+  extend(point: Pair): void {
+    const camera = this.chart.navigation?.camera;
+    if (!this.sketch || !camera) return;
+    const { tool, corners } = this.sketch;
+    const [x, y] = withinArea(point, camera);
+    const last = corners.at(-1);
+    if (last && Math.hypot(camera.x(last[0]) - x, camera.y(last[1]) - y) < LEAST_STEP_PIXELS && tool === "lasso")
+      return;
+    corners[tool === "lasso" ? corners.length : Math.min(1, corners.length)] = [camera.u(x), camera.v(y)];
     this.chart.invalidate();
-    this.chart.emit("ssv-select", { selection: null });
+  }
+
+  /** Returns whether a shape was drawn. The tool is then put away, so that the next drag pans again. */
+  end(): boolean {
+    const { inquiry, navigation } = this.chart;
+    const shape = this.sketch && navigation && this.shapeOf(this.sketch, navigation.camera);
+    this.cancel();
+    if (!shape) return false;
+    inquiry.setControls({ tool: "pan" }, "user");
+    inquiry.select(shape, "user");
+    return true;
+  }
+
+  cancel(): void {
+    if (this.sketch || this.pen) this.chart.invalidate();
+    this.sketch = this.pen = undefined;
+  }
+
+  /** The pen appears in the middle of the view. */
+  movePen(right: number, down: number): void {
+    const camera = this.chart.navigation?.camera;
+    if (!camera) return;
+    const [x, y] = this.pen ?? camera.viewport.center;
+    this.pen = withinArea([x + right, y + down], camera);
+    this.chart.invalidate();
+  }
+
+  /** Puts a corner where the pen is. A rectangle ends with its second, and a lasso with one that `isLast`. */
+  pressPen(isLast: boolean): void {
+    this.movePen(0, 0);
+    const { pen, sketch } = this;
+    if (!pen) return;
+    if (sketch) this.extend(pen);
+    else this.begin(pen);
+    this.pen = pen;
+    if (sketch && (isLast || sketch.tool === "rectangle")) this.end();
   }
 
   draw(context: CanvasRenderingContext2D, camera: Camera): void {
-    if (!this.bounds) return;
-    const { plane, look } = this.chart;
-    const { xMin, xMax, yMin, yMax } = this.bounds;
-    // Far from the canvas, a dashed line would take long to draw.
-    const near = (position: number): number => clamp(position, -10, 10_000);
-    const [left = 0, right = 0] = [xMin, xMax].map((x) => near(camera.x(plane.x.fraction(x))));
-    const [top = 0, bottom = 0] = [yMin, yMax].map((y) => near(camera.y(plane.y.fraction(y))));
-    context.fillStyle = context.strokeStyle = look.theme.text;
-    context.globalAlpha = 0.07;
-    context.fillRect(left, top, right - left, bottom - top);
-    context.globalAlpha = 0.8;
-    context.lineWidth = 1.25;
-    context.setLineDash([5, 3]);
-    context.strokeRect(left, top, right - left, bottom - top);
-    context.setLineDash([]);
+    const { plane, look, inquiry } = this.chart;
+    if (inquiry.controls.tool === "pan" && this.pen) this.sketch = this.pen = undefined;
+    const { sketch, pen } = this;
+    const onCanvas = ([u, v]: Pair): Pair => [camera.x(u), camera.y(v)];
+    const drawn = sketch && [...sketch.corners.map(onCanvas), ...(pen ? [pen] : [])];
+    const selected = inquiry.selection && cornersOf(inquiry.selection.shape);
+    let corners = selected?.map(([x, y]) => onCanvas([plane.x.fraction(x), plane.y.fraction(y)]));
+    if (drawn && drawn.length > 1) corners = sketch.tool === "lasso" ? drawn : boxAround(drawn);
+    if (corners) drawSelection(context, corners.map(withinReach), camera.viewport.area, look.theme);
+    if (pen) drawPen(context, pen, look.theme);
   }
 
-  private closePanel(): void {
-    this.panel?.dispose();
-    this.panel = undefined;
+  private shapeOf({ tool, corners }: Sketch, camera: Camera): Shape | undefined {
+    const { plane } = this.chart;
+    const path = corners.map(([u, v]): Pair => [camera.x(u), camera.y(v)]);
+    const [[left, top], , [right, bottom]] = boxAround(path);
+    if (Math.hypot(right - left, bottom - top) < LEAST_SHAPE_PIXELS) return undefined;
+    const dataX = (u: number): number => plane.x.roundValue(u, PRECISION / camera.size[0]);
+    const dataY = (v: number): number => plane.y.roundValue(v, PRECISION / camera.size[1]);
+    if (tool === "lasso") {
+      const polygon = simplified(path).map(([x, y]): Pair => [dataX(camera.u(x)), dataY(camera.v(y))]);
+      return polygon.length >= 3 ? { polygon } : undefined;
+    }
+    const [xMin = 0, xMax = 0] = extent(corners, ([u]) => dataX(u));
+    const [yMin = 0, yMax = 0] = extent(corners, ([, v]) => dataY(v));
+    return { xMin, xMax, yMin, yMax };
   }
+}
+
+function withinArea([x, y]: Pair, { viewport: { area } }: Camera): Pair {
+  return [clamp(x, area.x, area.x + area.width), clamp(y, area.y, area.y + area.height)];
+}
+
+/** A page may select from zero on a log axis, which lies endlessly far away. */
+function withinReach(corner: Pair): Pair {
+  return corner.map((position) => clamp(position, -1e12, 1e12)) as Pair;
+}
+
+function boxAround(points: Pair[]): [Pair, Pair, Pair, Pair] {
+  const [left = 0, right = 0] = extent(points, ([x]) => x);
+  const [top = 0, bottom = 0] = extent(points, ([, y]) => y);
+  return [
+    [left, top],
+    [right, top],
+    [right, bottom],
+    [left, bottom],
+  ];
 }

@@ -11,14 +11,15 @@ export interface Status {
   isSettled: boolean;
 }
 
-export function statusOf(chart: ChartParts, scene: Scene, isFramePending: boolean): Status {
+/** `isBlank` says that nothing has been drawn yet, not even for an earlier filter or build. */
+export function statusOf(chart: ChartParts, scene: Scene, isFramePending: boolean, isBlank: boolean): Status {
   const { density, isAtRest, look } = chart;
   const isSettled = isAtRest && !isFramePending;
   const isComplete = scene.isComplete && (density?.isComplete ?? true);
   const failure = scene.failure ?? density?.failure;
   const problem = failure ? `${failure} Trying again…` : look.renderers.problem;
   if (problem) return { state: "error", message: problem, isSettled: isSettled && (isComplete || !!failure) };
-  if (!isComplete) return { state: "loading", message: scene.layer ? "" : "Loading…", isSettled: false };
+  if (!isComplete) return { state: "loading", message: isBlank ? "Loading…" : "", isSettled: false };
   if (!isAtRest || hasRowsInView(chart)) return { state: "ready", message: "", isSettled };
   return { state: "empty", message: whyEmpty(chart), isSettled };
 }
@@ -29,10 +30,11 @@ function hasRowsInView(chart: ChartParts): boolean {
   return navigation !== undefined && density?.hasRowsIn(navigation.camera) === true;
 }
 
-function whyEmpty({ meta, navigation, density }: ChartParts): string {
+function whyEmpty({ meta, navigation, density, sieve }: ChartParts): string {
   if (meta.rows === 0) return "This plot has no rows.";
+  if (sieve.rowsKept === 0) return "No rows pass the filter.";
   const focus = navigation?.camera.focus;
   // In a stretched view, the marks that stand for the rows in it may all lie outside, and only a density would tell.
   if (!density && focus?.xZoom !== focus?.yZoom) return "No marks here. Zoom in on the other axis, or zoom out.";
-  return "No rows here. Pan or zoom out to find some.";
+  return sieve.rowsKept < meta.rows ? "No rows here pass the filter." : "No rows here. Pan or zoom out to find some.";
 }

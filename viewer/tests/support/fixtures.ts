@@ -1,8 +1,10 @@
 import { test as base, expect, type Page } from "@playwright/test";
 import type { Bounds, Mark } from "../../web/data/types";
-import { ROWS, specOf } from "./data";
+import { questionSpec, ROWS, specOf } from "./data";
 import { Plot } from "./plot";
 import { type CsvRow, Server } from "./server";
+
+export const WIDE_WINDOW = { width: 1200, height: 700 };
 
 interface TestFixtures {
   /** Starts a server that lasts for the test. */
@@ -11,19 +13,23 @@ interface TestFixtures {
   show(spec: object, rows?: CsvRow[]): Promise<Plot>;
   /** The page of the shared server. */
   plot: Plot;
+  /** The page of a shared server with several dimensions, in a window that is wide enough for their charts. */
+  asked: Plot;
   /** Every text that has been drawn on a canvas since the last call. */
   drawnTexts(): Promise<string[]>;
 }
 
-export const test = base.extend<TestFixtures, { circles: Server }>({
-  circles: [
-    async ({ browserName: _ }, use) => {
-      const server = new Server();
-      await use(await server.start(server.write(specOf(), ROWS), "--allow-origin", "*"));
-      await server.stop();
-    },
-    { scope: "worker" },
-  ],
+function sharedServer(spec: object) {
+  return async ({ browserName: _ }: { browserName: string }, use: (server: Server) => Promise<void>) => {
+    const server = new Server();
+    await use(await server.start(server.write(spec, ROWS), "--allow-origin", "*"));
+    await server.stop();
+  };
+}
+
+export const test = base.extend<TestFixtures, { circles: Server; questions: Server }>({
+  circles: [sharedServer(specOf()), { scope: "worker" }],
+  questions: [sharedServer(questionSpec()), { scope: "worker" }],
 
   page: async ({ page }, use) => {
     const faults: string[] = [];
@@ -46,6 +52,11 @@ export const test = base.extend<TestFixtures, { circles: Server }>({
   show: async ({ page, serve }, use) => use(async (spec, rows) => Plot.open(page, (await serve(spec, rows)).url)),
 
   plot: async ({ page, circles }, use) => use(await Plot.open(page, circles.url)),
+
+  asked: async ({ page, questions }, use) => {
+    await page.setViewportSize(WIDE_WINDOW);
+    await use(await Plot.open(page, questions.url));
+  },
 
   drawnTexts: async ({ page }, use) => {
     await page.addInitScript(() => {

@@ -1,5 +1,7 @@
 import type { Locator, Page } from "@playwright/test";
 import { greatest } from "d3-array";
+import type { Filter } from "../../web/data/filter";
+import type { Shape } from "../../web/data/shape";
 import type { Meta } from "../../web/data/types";
 import type { SsvPlot } from "../../web/element";
 import type { VisibleMark } from "../../web/events";
@@ -18,6 +20,8 @@ export class Plot {
   readonly legend: Locator;
   readonly notice: Locator;
   readonly panel: Locator;
+  readonly charts: Locator;
+  readonly chips: Locator;
 
   constructor(readonly element: Locator) {
     this.page = element.page();
@@ -26,6 +30,8 @@ export class Plot {
     this.legend = element.getByRole("group", { name: "Legend" });
     this.notice = element.locator(".notice");
     this.panel = element.getByRole("dialog");
+    this.charts = element.getByRole("complementary", { name: "Charts" });
+    this.chips = element.locator(".chip");
   }
 
   static async open(page: Page, url: string): Promise<Plot> {
@@ -99,6 +105,52 @@ export class Plot {
     await this.page.mouse.move(from.x, from.y);
     await this.page.mouse.down();
     await this.page.mouse.move(to.x, to.y, { steps: 3 });
+    await this.page.mouse.up();
+  }
+
+  button(name: string): Locator {
+    return this.element.getByRole("button", { name, exact: true });
+  }
+
+  /** One of the charts in the panel. */
+  chart(title: string): Locator {
+    return this.charts.getByRole("group", { name: title, exact: true });
+  }
+
+  /** The middle of each slot of a histogram that has this many. */
+  async slots(title: string, count: number): Promise<(slot: number) => Point> {
+    await this.settled();
+    const track = this.chart(title).getByRole("slider");
+    await track.scrollIntoViewIfNeeded();
+    const { x = 0, y = 0, width = 0 } = (await track.boundingBox()) ?? {};
+    return (slot) => ({ x: x + 4 + ((slot + 0.5) * (width - 8)) / count, y: y + 40 });
+  }
+
+  /** The cells of one column of the table. */
+  async column(title: string): Promise<string[]> {
+    await this.settled();
+    const place = (await this.panel.locator("th").allTextContents()).indexOf(title);
+    return this.panel.locator(`td:nth-child(${place + 1})`).allTextContents();
+  }
+
+  filter(): Promise<Filter> {
+    return this.element.evaluate((plot: SsvPlot) => plot.getFilter());
+  }
+
+  setFilter(filter: object | null): Promise<void> {
+    return this.element.evaluate((plot: SsvPlot, to) => plot.setFilter(to as Filter), filter);
+  }
+
+  async selection(): Promise<Shape | null> {
+    await this.settled();
+    return this.element.evaluate((plot: SsvPlot) => plot.getSelection());
+  }
+
+  /** Drags through some points. */
+  async trace([first, ...rest]: Point[]): Promise<void> {
+    await this.page.mouse.move(first?.x ?? 0, first?.y ?? 0);
+    await this.page.mouse.down();
+    for (const { x, y } of rest) await this.page.mouse.move(x, y, { steps: 2 });
     await this.page.mouse.up();
   }
 

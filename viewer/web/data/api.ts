@@ -1,10 +1,20 @@
 import { type Filter, filterText, isEmpty } from "./filter";
 import { parseExactly } from "./json";
-import type { Bounds, Marks, Matches, Meta, Problem, Row, RowPage, Selection } from "./types";
+import { boundsOf, type Shape, shapeQuery } from "./shape";
+import type { Bounds, Group, Marks, Matches, Meta, Problem, Row, RowPage, Selection } from "./types";
 
 const TIMEOUT_MS = 20_000;
 
+/** Every member of a mark but `topK`. */
+const WITHOUT_RANK_LIST = "id,x,y,count,splitsAt,row,measures,groups,boundary";
+
 export type Query = Record<string, string | number>;
+
+export interface PageRequest {
+  limit: number;
+  /** The last page's `next`. */
+  cursor?: string | undefined;
+}
 
 export class ApiError extends Error {
   /** `status` is 0 when no reply came. */
@@ -13,6 +23,11 @@ export class ApiError extends Error {
     readonly status: number,
   ) {
     super(message);
+  }
+
+  /** Whether the same request may succeed later. */
+  get mayPass(): boolean {
+    return this.status === 0 || this.status === 401 || this.status >= 500;
   }
 }
 
@@ -26,7 +41,11 @@ export class Api {
   filter: Filter = {};
   /** Awaited before a request fails in a way that a new build would explain, so that the new build is shown instead. */
   checkBuild = async (): Promise<void> => undefined;
+  /** Whether the fetcher is too old for ranges, polygons, suggestions, and rows other than a deepest mark's. */
+  isOutdated = false;
   private readonly base: URL;
+  /** What a request for marks adds under a filter. */
+  private ofFilteredMarks: Query = {};
   /** The viewer draws one world, so a window beyond its edge must not bring in the rows of the other side. */
   private asDrawn: Query = {};
 
@@ -41,7 +60,12 @@ export class Api {
 
   /** One script may serve plots from older fetchers too. Those have no `density` in `meta`, and would refuse `wrap`. */
   adaptTo(meta: Meta): void {
-    this.asDrawn = "density" in meta ? { wrap: "false" } : {};
+    this.isOutdated = !("density" in meta);
+    this.asDrawn = this.isOutdated ? {} : { wrap: "false" };
+    // Under a filter, finding each mark's best rows is most of the fetcher's work. A card asks for those of its own
+    // mark instead, but a custom renderer may draw them on every mark.
+    const needsRankLists = this.isOutdated || meta.marks.cluster.mode === "custom";
+    this.ofFilteredMarks = needsRankLists ? {} : { fields: WITHOUT_RANK_LIST };
   }
 
   /** For what the browser fetches by itself, which can carry no header. */
@@ -66,11 +90,9 @@ export class Api {
   }
 
   async marks(level: number, window: Bounds, signal: AbortSignal): Promise<Marks> {
-    const text = await this.get(
-      this.url("marks", this.filtered({ level, ...window, ...this.asDrawn, parents: "true" })),
-      signal,
-    );
-    return parseExactly(text) as Marks;
+    const trimmed = isEmpty(this.filter) ? {} : this.ofFilteredMarks;
+    const query = { level, ...window, ...this.asDrawn, ...trimmed, parents: "true" };
+    return parseExactly(await this.get(this.url("marks", this.filtered(query)), signal)) as Marks;
   }
 
   /** The most important row of each mark of the top level, whatever the filter. */
@@ -89,31 +111,48 @@ export class Api {
     return this.ofBuild(this.request(url, signal, (response) => response.arrayBuffer()));
   }
 
-  /** The most important rows in a rectangle. */
-  async topRows(bounds: Bounds, limit: number, signal: AbortSignal): Promise<Row[]> {
-    const text = await this.get(
-      this.url("selection/top", this.filtered({ ...bounds, ...this.asDrawn, limit })),
-      signal,
-    );
-    return (parseExactly(text) as RowPage).rows;
-  }
-
-  async rows(id: string, limit: number, cursor: string | undefined, signal: AbortSignal): Promise<RowPage> {
-    const url = this.url(`marks/${encodeURIComponent(id)}/rows`, this.filtered(cursor ? { limit, cursor } : { limit }));
+  /** The most important rows in a shape. */
+  async topRows(shape: Shape, page: PageRequest, signal: AbortSignal): Promise<RowPage> {
+    const url = this.url("selection/top", this.filtered({ ...this.within(shape), ...pageQuery(page) }));
     return parseExactly(await this.get(url, signal)) as RowPage;
   }
 
+  /** The most important rows of a mark. */
+  async rows(id: string, level: number, page: PageRequest, signal: AbortSignal): Promise<RowPage> {
+    const query = { ...(!this.isOutdated && { level }), ...pageQuery(page) };
+    const url = this.url(`marks/${encodeURIComponent(id)}/rows`, this.filtered(query));
+    return parseExactly(await this.get(url, signal)) as RowPage;
+  }
+
+  /** The rows with exactly this key, whatever the filter. */
   async find(key: string, signal: AbortSignal): Promise<Matches> {
     return parseExactly(await this.get(this.url("find", { key }), signal)) as Matches;
   }
 
-  async selection(bounds: Bounds, signal: AbortSignal): Promise<Selection> {
-    const text = await this.get(this.url("selection", this.filtered({ ...bounds, ...this.asDrawn })), signal);
-    return { ...(parseExactly(text) as Selection), bounds };
+  /** The rows that pass the filter and whose key starts with a text. */
+  async suggest(start: string, signal: AbortSignal): Promise<Matches> {
+    return parseExactly(await this.get(this.url("find", this.filtered({ q: start })), signal)) as Matches;
   }
 
-  downloadUrl(bounds: Bounds): URL {
-    return this.link("selection/rows", this.filtered({ ...bounds, ...this.asDrawn }));
+  async selection(shape: Shape, signal: AbortSignal): Promise<Selection> {
+    const text = await this.get(this.url("selection", this.filtered(this.within(shape))), signal);
+    return { ...(parseExactly(text) as Selection), ...("polygon" in shape && shape), bounds: boundsOf(shape) };
+  }
+
+  /** The groups that have rows in a shape, whatever the filter. */
+  async groups(shape: Shape, signal: AbortSignal): Promise<Group[]> {
+    // Without measures, the fetcher counts several times as quickly.
+    const query = { ...this.within(shape), ...(!this.isOutdated && { fields: "count,groups" }) };
+    const text = await this.get(this.url("selection", query), signal);
+    return (parseExactly(text) as Selection).groups ?? [];
+  }
+
+  downloadUrl(shape: Shape): URL {
+    return this.link("selection/rows", this.filtered(this.within(shape)));
+  }
+
+  private within(shape: Shape): Query {
+    return { ...shapeQuery(shape), ...this.asDrawn };
   }
 
   private get(url: URL, signal: AbortSignal): Promise<string> {
@@ -153,6 +192,10 @@ export class Api {
     if (response.status === 401) throw new ApiError("This plot needs a valid access token.", response.status);
     throw new ApiError(problemDetail(text) ?? `The server answered ${response.status}.`, response.status);
   }
+}
+
+function pageQuery({ limit, cursor }: PageRequest): Query {
+  return cursor ? { limit, cursor } : { limit };
 }
 
 function problemDetail(text: string): string | undefined {

@@ -2,7 +2,7 @@ const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,\]}]/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** The members of a reply that hold a column's values. Elsewhere, as in positions, a double is what is wanted. */
-const VALUE_HOLDERS = new Set(["row", "rows", "topK", "key", "values"]);
+const VALUE_HOLDERS = new Set(["row", "rows", "topK", "key", "rowKey", "values"]);
 
 /** Like JSON.parse, but a column's integers beyond 2^53 become bigints. */
 export function parseExactly(text: string): unknown {

@@ -32,6 +32,12 @@ export class MetaWatcher {
     await this.polling;
   }
 
+  /** A poll that is under way may have been answered before the change that the caller has noticed. */
+  async pollAfresh(): Promise<void> {
+    await this.polling;
+    await this.poll();
+  }
+
   private async ask(): Promise<void> {
     clearTimeout(this.timer);
     let failure: unknown;

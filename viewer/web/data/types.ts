@@ -9,6 +9,7 @@ export type {
   Field,
   Group,
   MarkConfig,
+  Match,
   Matches,
   Measure,
   Measures,
@@ -22,11 +23,13 @@ export type {
 
 export type Pair = [number, number];
 
-/** The viewer never trims a reply with `fields`, so each of its marks has these members. */
+/** The viewer asks for these members of every mark. */
 export type Mark = Reply.Mark &
   Required<Pick<Reply.Mark, "id" | "x" | "y" | "count" | "splitsAt" | "row">> & {
     /** How many of the level's marks the viewer has merged into this one, if it has. */
     merged?: number;
+    /** Those marks, the most important first. */
+    parts?: { id: string; row: Reply.Row }[];
   };
 
 export interface Marks extends Reply.Marks {
@@ -45,5 +48,7 @@ export interface Bounds {
 }
 
 export interface Selection extends Aggregates {
+  /** The rectangle, or the box around the polygon. */
   bounds: Bounds;
+  polygon?: Pair[];
 }

@@ -1,8 +1,8 @@
-import { rollups, sum } from "d3-array";
 import type { Query } from "../data/api";
-import { nameOf } from "../data/dimension";
-import type { Group, Measure, Meta, Pair } from "../data/types";
-import { Categories, type Category } from "../look/categories";
+import { keysOf, nameOf } from "../data/dimension";
+import type { Measure, Pair, Value } from "../data/types";
+import type { Categories, Category } from "../look/categories";
+import { colorsMarksByGroup, densityDimension } from "../look/coloring";
 import type { Look } from "../look/look";
 import { isDensityAlone, isSurface } from "../look/modes";
 import { measureQuantity, type Quantity } from "../look/quantity";
@@ -49,7 +49,7 @@ export function densityLook(look: Look): DensityLook {
   const { meta, config } = look;
   const { mode } = meta.marks.cluster;
   const form = mode === "heatmap" || mode === "contour" ? mode : "points";
-  const { coloring, contents } = byMeasure(look) ?? byClass(look) ?? BY_COUNT;
+  const { coloring, contents } = (look.colorBy ? undefined : byMeasure(look)) ?? byClass(look) ?? BY_COUNT;
   const isUnderSolidMarks = !(isDensityAlone(meta) || mode === "text" || look.hasRings);
   const { colorScheme, opacity } = meta.marks.density;
   // Solid marks have colours of their own, which a count in the same colours would be mistaken for.
@@ -95,36 +95,24 @@ function byMeasure({ meta, columns }: Look): Choice | undefined {
 }
 
 function byClass(look: Look): Choice | undefined {
-  const { meta, columns, theme } = look;
-  const dimension = meta.marks.cluster.aggregate.dimensions.find((each) => nameOf(each) === meta.density?.dimension);
-  if (!dimension || !look.categories) return undefined;
-  const colors = validColors(meta.marks.density.colors);
-  const { mode } = meta.marks.cluster;
-  // Pies and dots are coloured by whole groups. Unless the spec says otherwise, the density agrees with them.
-  const followsMarks = (mode === "pie" || mode === "dot") && !meta.marks.density.dimension;
-  if (!colors && (look.dimensions.length === 1 || followsMarks)) {
-    return {
-      coloring: classColoring(look.categories, meta.groups ?? []),
-      contents: { byGroup: "true", fields: "count" },
-    };
+  const { meta, categories: ofMarks } = look;
+  const dimension = look.colorBy ?? densityDimension(meta);
+  if (!dimension || !ofMarks) return undefined;
+  const colors = dimension === densityDimension(meta) ? validColors(meta.marks.density.colors) : undefined;
+  // Where pies and dots are coloured by whole groups, the density agrees with them unless the spec says otherwise.
+  if (ofMarks.dimensions.length > 1 && colorsMarksByGroup(meta) && !meta.marks.density.dimension && !colors) {
+    const keys = (meta.groups ?? []).map(({ key }) => key);
+    return { coloring: classColoring(ofMarks, keys), contents: { byGroup: "true", fields: "count" } };
   }
-  const classes = classesOf(meta, look.dimensions.indexOf(nameOf(dimension)));
-  const categories = new Categories([dimension], classes, columns, { ...theme, colors: colors ?? theme.colors });
-  return { coloring: classColoring(categories, classes), contents: { by: nameOf(dimension), fields: "count" } };
+  const isOfMarks = ofMarks.dimensions.length === 1 && !colors;
+  const categories = isOfMarks ? ofMarks : look.categoriesOf([dimension], colors ?? validColors(look.config.colors));
+  // The fetcher numbers the values of a dimension in the order of their first groups.
+  const keys = keysOf(meta, dimension).map((key) => [key]);
+  return { coloring: classColoring(categories, keys), contents: { by: nameOf(dimension), fields: "count" } };
 }
 
-/** The values of one dimension, in the order in which the fetcher numbers them: that of their first groups. */
-function classesOf({ groups = [] }: Meta, dimension: number): Group[] {
-  const counts = rollups(
-    groups,
-    (members) => sum(members, ({ count }) => count),
-    ({ key }) => key[dimension] ?? null,
-  );
-  return counts.map(([value, count]) => ({ key: [value], count }));
-}
-
-function classColoring(categories: Categories, classes: Group[]): ClassColoring {
-  const ofClass = classes.map(({ key }) => categories.of(key));
+function classColoring(categories: Categories, keys: Value[][]): ClassColoring {
+  const ofClass = keys.map((key) => categories.of(key));
   const channels = ofClass.flatMap(({ color }) => channelsOf(color));
   return { by: "class", categories, ofClass, rgb: Uint8Array.from(channels) };
 }

@@ -7,7 +7,7 @@ export function exportRatio(): number {
 
 /** A PNG of the frame: the header's text and swatches where the browser laid them out, and the plot, repainted. */
 export function snapshot(
-  parts: { frame: HTMLElement; header: HTMLElement; canvas: HTMLElement; farRows: HTMLElement },
+  parts: { frame: HTMLElement; header: HTMLElement; canvas: HTMLElement; stage: HTMLElement },
   theme: Theme,
   paintPlot: (context: CanvasRenderingContext2D, pixelRatio: number) => void,
 ): Promise<Blob> {
@@ -33,9 +33,9 @@ export function snapshot(
   context.save();
   paintPlot(context, ratio);
   context.restore();
-  // The image must say too that it leaves rows out.
+  // The image must say too that it leaves rows out, by its view or by its filter.
   context.translate(-origin.x, -parts.canvas.getBoundingClientRect().y);
-  for (const remark of parts.farRows.querySelectorAll("span")) copy(remark, context);
+  for (const remark of parts.stage.querySelectorAll<HTMLElement>(".remarks span")) copy(remark, context);
   return new Promise((resolve, reject) => {
     image.toBlob((blob) => (blob ? resolve(blob) : reject(new Error("The plot is too large for an image."))));
   });

@@ -2,9 +2,10 @@ import { range, tickStep, ticks } from "d3-array";
 import { format, precisionFixed } from "d3-format";
 import { utcTicks } from "d3-time";
 import { utcFormat } from "d3-time-format";
+import { DAY_MS } from "../data/clock";
 import type { Axis } from "../data/types";
 import type { Column } from "../look/columns";
-import { compact, DAY_MS, type Format } from "../look/format";
+import { compact, type Format } from "../look/format";
 
 export interface Ticks {
   values: number[];

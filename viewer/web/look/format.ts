@@ -1,12 +1,12 @@
 import { range } from "d3-array";
 import { format } from "d3-format";
 import { utcFormat } from "d3-time-format";
+import { DAY_MS } from "../data/clock";
 import type { Field } from "../data/types";
 
 export type Format = (value: number) => string;
 
 export const MISSING = "–";
-export const DAY_MS = 86_400_000;
 
 export const grouped: Format = format(",");
 const twoDigits = format(".2~s");

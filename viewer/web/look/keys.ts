@@ -1,37 +1,102 @@
+import { ascending } from "d3-array";
+import { utcFormat } from "d3-time-format";
+import { readingAt } from "../data/clock";
+import { isOrdered } from "../data/dimension";
+import { type Edge, endOf } from "../data/intervals";
+import type { Sieve } from "../data/sieve";
 import type { Dimension, Value } from "../data/types";
-import type { Column } from "./columns";
+import type { Column, Columns } from "./columns";
 
 const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
-/** As many digits as a float keeps of a decimal, so that 0.2 and 0.1 make 0.3. */
-const DECIMAL_DIGITS = 15;
+/** The d3-time-format specifiers of each period: on its own, and under a histogram. */
+const PERIOD_FORMATS = {
+  year: { full: "%Y", brief: "%Y" },
+  quarter: { full: "Q%q %Y", brief: "Q%q %Y" },
+  month: { full: "%b %Y", brief: "%b %Y" },
+  week: { full: "Week of %b %-d, %Y", brief: "%b %-d" },
+  day: { full: "%b %-d, %Y", brief: "%b %-d" },
+  hour: { full: "%b %-d, %Y, %H:%M", brief: "%b %-d %H:%M" },
+};
 
-/** The year, month, day and hour that the clocks of a zone show. */
-function clockAt(milliseconds: number, timeZone: string): Record<string, string> {
-  const digits = { year: "numeric", month: "2-digit", day: "2-digit", hour: "2-digit", hourCycle: "h23" } as const;
-  const parts = new Intl.DateTimeFormat("en", { ...digits, timeZone }).formatToParts(milliseconds);
-  return Object.fromEntries(parts.map(({ type, value }) => [type, value]));
+/** A condition with more keys is written as their number. */
+const MOST_NAMED_KEYS = 3;
+
+/** How a dimension and its keys are written. Times are those of the dimension's zone. */
+export class KeyLabels {
+  readonly title: string;
+  private readonly column: Column;
+
+  constructor(
+    private readonly dimension: Dimension,
+    columns: Columns,
+  ) {
+    this.column = columns.get(dimension.field);
+    this.title = dimension.title ?? dimension.as ?? this.column.title;
+  }
+
+  of(key: Value): string {
+    const { bin, timeUnit } = this.dimension;
+    if (key === null) return "(missing)";
+    if (bin) return this.span(key as Edge, key as Edge);
+    if (timeUnit === "weekday") return WEEKDAYS[Number(key) - 1] ?? String(key);
+    if (timeUnit === "hourOfDay") return clockHour(Number(key));
+    return timeUnit ? this.time(key as Edge, PERIOD_FORMATS[timeUnit].full) : this.column.format(key);
+  }
+
+  /** For an axis, where a bin is named by its lower edge. */
+  brief(key: Edge): string {
+    const { timeUnit } = this.dimension;
+    if (!timeUnit) return this.column.format(key);
+    if (timeUnit === "weekday") return this.of(key).slice(0, 3);
+    return timeUnit === "hourOfDay" ? this.of(key) : this.time(key, PERIOD_FORMATS[timeUnit].brief);
+  }
+
+  /** A key as the start of a range. */
+  start(key: Edge): string {
+    return this.dimension.bin ? this.column.format(key) : this.of(key);
+  }
+
+  /** A key as the end of a range. Days and longer periods are included in it, and numbers and hours end at their edge. */
+  end(key: Edge): string {
+    const { bin, timeUnit } = this.dimension;
+    if (bin) return `<${this.column.format(endOf(this.dimension, key))}`;
+    return this.of(timeUnit === "hour" || timeUnit === "hourOfDay" ? endOf(this.dimension, key) : key);
+  }
+
+  /** What a filter keeps of the dimension. */
+  ofCondition(sieve: Sieve): string {
+    const condition = sieve.conditionOn(this.dimension) ?? [];
+    const keys = Array.isArray(condition) ? condition : (sieve.keysKept(this.dimension) as number[]).sort(ascending);
+    if (keys.length === 0) return "nothing";
+    if (!Array.isArray(condition) && isOrdered(this.dimension)) return this.span(keys[0] as Edge, keys.at(-1) as Edge);
+    return keys.length > MOST_NAMED_KEYS ? `${keys.length} values` : keys.map((key) => this.of(key)).join(", ");
+  }
+
+  /** The keys from `first` to `last`, both included. */
+  private span(first: Edge, last: Edge): string {
+    const { timeUnit } = this.dimension;
+    const end = endOf(this.dimension, last);
+    if (!timeUnit) return `${this.column.format(first)} to <${this.column.format(end)}`;
+    if (timeUnit === "hourOfDay") return `${clockHour(Number(first))} – ${clockHour(Number(end))}`;
+    if (timeUnit === "week") return this.days(first, Number(end) - 1);
+    if (first === last) return this.of(first);
+    if (timeUnit === "day") return this.days(first, last);
+    return `${this.of(first)} – ${this.of(timeUnit === "hour" ? end : last)}`;
+  }
+
+  /** Names the year and the month once, where the two days share them. */
+  private days(first: Edge, last: Edge): string {
+    const share = (specifier: string): boolean => this.time(first, specifier) === this.time(last, specifier);
+    const [from, to] = [share("%Y") ? "%b %-d" : "%b %-d, %Y", share("%Y %m") ? "%-d, %Y" : "%b %-d, %Y"];
+    return `${this.time(first, from)} – ${this.time(last, to)}`;
+  }
+
+  private time(time: Edge, specifier: string): string {
+    return utcFormat(specifier)(new Date(readingAt(Number(time), this.dimension.timeZone)));
+  }
 }
 
-function timeLabel({ timeUnit, timeZone = "UTC" }: Dimension, key: number): string {
-  if (timeUnit === "weekday") return WEEKDAYS[key - 1] ?? String(key);
-  if (timeUnit === "hourOfDay") return `${String(key).padStart(2, "0")}:00`;
-  const { year, month, day, hour } = clockAt(key, timeZone);
-  if (timeUnit === "year") return `${year}`;
-  if (timeUnit === "quarter") return `${year} Q${Math.ceil(Number(month) / 3)}`;
-  if (timeUnit === "month") return `${year}-${month}`;
-  const date = `${year}-${month}-${day}`;
-  if (timeUnit === "week") return `Week of ${date}`;
-  return timeUnit === "hour" ? `${date} ${hour}:00` : date;
-}
-
-/** How a legend writes one of a dimension's keys. `column` is the dimension's field. */
-export function keyLabel(dimension: Dimension, column: Column, key: Value): string {
-  if (key === null) return "(missing)";
-  if (dimension.timeUnit) return timeLabel(dimension, Number(key));
-  if (!dimension.bin) return column.format(key);
-  const { step } = dimension.bin;
-  const end = typeof key === "bigint" ? key + BigInt(Math.ceil(step)) : Number(key) + step;
-  const isWhole = typeof end === "bigint" || Number.isInteger(end);
-  return `${column.format(key)} to <${column.format(isWhole ? end : Number(end.toPrecision(DECIMAL_DIGITS)))}`;
+function clockHour(hour: number): string {
+  return `${String(hour).padStart(2, "0")}:00`;
 }

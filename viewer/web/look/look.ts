@@ -1,7 +1,8 @@
-import { nameOf, representativeKey } from "../data/dimension";
+import { dimensionsOf, nameOf, representativeKey } from "../data/dimension";
 import type { RendererInput, Renderers } from "../data/renderers";
-import type { Aggregates, Mark, MarkConfig, Meta, Pair, Row } from "../data/types";
-import { Categories } from "./categories";
+import type { Aggregates, Dimension, Mark, MarkConfig, Meta, Pair, Row } from "../data/types";
+import { Categories, type ColorPlaces } from "./categories";
+import { colorChoices, defaultColorBy, defaultMarkDimensions } from "./coloring";
 import { type Column, Columns } from "./columns";
 import { isDensityAlone, isSurface, showsDensity } from "./modes";
 import {
@@ -20,7 +21,15 @@ import { type Ramp, rampOf, type Theme, validColors } from "./theme";
 /** The rows of a mark, or of a spot of the density. */
 export type RowSet = Aggregates & Pick<Mark, "topK">;
 
-/** What a spec and a theme say about how rows are shown. */
+/** What outlasts a build and a theme. */
+export interface Preferences {
+  /** The name of the dimension that the reader colours the plot by. */
+  colorBy: string | null;
+  /** By the names of the dimensions that are coloured. */
+  colorPlaces: Map<string, ColorPlaces>;
+}
+
+/** What a spec, a theme and the reader say about how rows are shown. */
 export class Look {
   readonly config: MarkConfig;
   readonly theme: Theme;
@@ -35,12 +44,15 @@ export class Look {
   /** The first measure that does not add up, such as an average. It is shown by colour. */
   readonly intensity: Quantity | undefined;
   readonly dimensions: string[];
+  /** The dimension that the reader has chosen to colour the plot by, unless the spec does that already. */
+  readonly colorBy: Dimension | undefined;
   readonly categories: Categories | undefined;
 
   constructor(
     readonly meta: Meta,
-    base: Theme,
+    private readonly base: Theme,
     readonly renderers: Renderers,
+    private readonly preferences: Preferences,
   ) {
     const { mode, config, aggregate } = meta.marks.cluster;
     const colors = validColors(config.colors);
@@ -54,9 +66,25 @@ export class Look {
     this.total = this.measures.find(({ isTotal }) => isTotal) ?? this.count;
     this.intensity = this.measures.find(({ isTotal }) => !isTotal);
     this.dimensions = aggregate.dimensions.map(nameOf);
-    if (aggregate.dimensions.length > 0) {
-      this.categories = new Categories(aggregate.dimensions, meta.groups ?? [], this.columns, this.theme);
-    }
+    const chosen = colorChoices(meta).find((each) => nameOf(each) === preferences.colorBy);
+    this.colorBy = chosen === defaultColorBy(meta) ? undefined : chosen;
+    const ofSpec = defaultMarkDimensions(meta);
+    const colored = this.colorBy ? [this.colorBy] : ofSpec;
+    // The spec's colours are meant for its own dimensions.
+    const areOfSpec = colored.length === ofSpec.length && colored[0] === ofSpec[0];
+    if (colored.length > 0) this.categories = this.categoriesOf(colored, areOfSpec ? colors : undefined);
+  }
+
+  /** Without `colors`, they take those of the theme. */
+  categoriesOf(dimensions: Dimension[], colors: string[] | undefined): Categories {
+    const { meta, columns, base, preferences } = this;
+    const within = dimensionsOf(meta);
+    const groups = meta.groups ?? [];
+    if (colors) return new Categories(dimensions, groups, columns, { ...base, colors }, { within, hasOwnColors: true });
+    const names = JSON.stringify(dimensions.map((each) => [nameOf(each), each.domain]));
+    const places = preferences.colorPlaces.get(names) ?? new Map();
+    preferences.colorPlaces.set(names, places);
+    return new Categories(dimensions, groups, columns, base, { within, places });
   }
 
   get showsDensity(): boolean {
@@ -87,6 +115,11 @@ export class Look {
   isRepresented(mark: Mark): boolean {
     const own = representativeKey(mark, this.dimensions);
     return mark.groups?.some(({ key }) => own.every((value, index) => value === key[index])) ?? true;
+  }
+
+  /** The best rows of a mark that are known without asking. Under a filter, a mark comes without its rank list. */
+  knownRows(mark: Mark): Row[] {
+    return mark.topK?.length ? mark.topK : this.isRepresented(mark) ? [mark.row] : [];
   }
 
   scaleOf(quantity: Quantity, { level, peak }: Tier): UnitScale {

@@ -42,10 +42,10 @@ export function dotStyle(look: Look, tier: Tier): Style {
 function chooseColoring(look: Look, tier: Tier): Coloring {
   const { colorField } = look.config;
   const { categories, dimensions } = look;
-  if (categories && (!colorField || (dimensions.length === 1 && dimensions[0] === colorField))) {
+  if (categories && (look.colorBy || !colorField || (dimensions.length === 1 && dimensions[0] === colorField))) {
     const largestGroup = ({ groups = [] }: Mark) => greatest(groups, ({ count }) => count)?.key ?? [];
     const keyOf = (mark: Mark) => (look.isRepresented(mark) ? representativeKey(mark, dimensions) : largestGroup(mark));
-    return { legend: [swatchKey(categories)], of: (mark) => categories.of(keyOf(mark)).color };
+    return { legend: [swatchKey(categories)], of: (mark) => categories.ofGroup(keyOf(mark)).color };
   }
   if (colorField) return byColumn(look, look.columns.get(colorField), tier);
   return look.intensity ? byQuantity(look, look.intensity, tier) : { legend: [], of: () => look.accent };

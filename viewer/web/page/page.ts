@@ -1,5 +1,8 @@
-// The fetcher's own page: one plot, with its view and filter kept in the URL's fragment.
-import { type Filter, filterText, isEmpty } from "../data/filter";
+// The fetcher's own page: one plot, with its view, filter, selection and colouring kept in the URL's fragment.
+import { type Filter, filterText, isEmpty, isFilter } from "../data/filter";
+import type { Shape } from "../data/shape";
+import type { Pair } from "../data/types";
+import { numberOf } from "../view/coordinate";
 import type { View, ViewRequest } from "../view/view";
 
 /** Browsers limit how often a page may rewrite its URL. */
@@ -9,8 +12,7 @@ const NAMES = ["x", "y", "zoom", "xZoom", "yZoom", "level", "xMin", "xMax", "yMi
 // It joins the page once it has its token, so that its first request carries that.
 const plot = document.createElement("ssv-plot");
 
-function readFragment(): ViewRequest | undefined {
-  const parameters = new URLSearchParams(location.hash.slice(1));
+function readView(parameters: URLSearchParams): ViewRequest | undefined {
   const given = NAMES.flatMap((name) => {
     const text = parameters.get(name);
     return text ? [[name, text]] : [];
@@ -23,14 +25,28 @@ function readFragment(): ViewRequest | undefined {
   return { ...(hasY && !hasX && { xZoom: 1 }), ...(hasX && !hasY && { yZoom: 1 }), ...request };
 }
 
-/** A filter that is not lists of values is left out. */
-function readFilter(): Filter {
+/** A filter that is not made of lists and ranges is left out. */
+function readFilter(parameters: URLSearchParams): Filter {
   try {
-    const filter = JSON.parse(new URLSearchParams(location.hash.slice(1)).get("filter") ?? "{}") as Filter;
-    return Object.values(filter).every(Array.isArray) ? filter : {};
+    const filter: unknown = JSON.parse(parameters.get("filter") ?? "{}");
+    return isFilter(filter) ? filter : {};
   } catch {
     return {};
   }
+}
+
+/** `select` lists the x and y of two opposite corners of a rectangle, or of all corners of a polygon. */
+function readSelection(parameters: URLSearchParams): Shape | null {
+  const numbers = parameters.get("select")?.split(",").map(numberOf) ?? [];
+  if (numbers.length < 4 || numbers.length % 2 !== 0 || !numbers.every(Number.isFinite)) return null;
+  const [xs, ys] = [numbers.filter((_, index) => index % 2 === 0), numbers.filter((_, index) => index % 2 === 1)];
+  if (xs.length > 2) return { polygon: xs.map((x, index) => [x, ys[index]] as Pair) };
+  return { xMin: Math.min(...xs), xMax: Math.max(...xs), yMin: Math.min(...ys), yMax: Math.max(...ys) };
+}
+
+function selectionText(shape: Shape | null): string {
+  if (!shape) return "";
+  return ("polygon" in shape ? shape.polygon.flat() : [shape.xMin, shape.yMin, shape.xMax, shape.yMax]).join();
 }
 
 /** With no more digits than it takes to place the view to a fraction of a pixel. */
@@ -56,13 +72,22 @@ function writeFragment({ x, y, xZoom, yZoom, xMin, xMax, yMin, yMax }: View): vo
   const whole: Record<string, string> = plot.getMeta()?.opening ? { zoom: "1" } : {};
   const fragment = new URLSearchParams(Math.max(xZoom, yZoom) > 1 ? parameters : whole);
   if (!isEmpty(plot.getFilter())) fragment.set("filter", filterText(plot.getFilter()));
-  url.hash = fragment.toString();
+  for (const [name, text] of Object.entries({ select: selectionText(plot.getSelection()), color: plot.getColorBy() })) {
+    if (text) fragment.set(name, text);
+  }
+  // Commas need no escape in a fragment, and a lasso has many.
+  url.hash = fragment.toString().replaceAll("%2C", ",");
   history.replaceState(null, "", url);
 }
 
 function followFragment(animate: boolean): void {
-  void plot.setFilter(readFilter());
-  const request = readFragment();
+  const parameters = new URLSearchParams(location.hash.slice(1));
+  const selection = readSelection(parameters);
+  void plot.setFilter(readFilter(parameters));
+  plot.setColorBy(parameters.get("color")).catch(console.warn);
+  // The table says what is wrong with a selection.
+  if (selectionText(selection) !== selectionText(plot.getSelection())) plot.select(selection).catch(() => undefined);
+  const request = readView(parameters);
   // A plot that has yet to load, and is asked for no view, chooses its own.
   if (request || plot.getView()) void plot.setView(request ?? { zoom: 1 }, { animate });
 }
@@ -77,13 +102,12 @@ function writeSoon(): void {
 }
 
 const query = new URLSearchParams(location.search);
-for (const [parameter, attribute] of Object.entries({ theme: "theme", access_token: "token" })) {
+for (const [parameter, attribute] of Object.entries({ theme: "theme", charts: "charts", access_token: "token" })) {
   const value = query.get(parameter);
   if (value) plot.setAttribute(attribute, value);
 }
 document.body.prepend(plot);
-plot.addEventListener("ssv-view", writeSoon);
-plot.addEventListener("ssv-filter", writeSoon);
+for (const name of ["ssv-view", "ssv-filter", "ssv-select", "ssv-color"]) plot.addEventListener(name, writeSoon);
 plot.addEventListener("ssv-load", ({ detail }) => {
   document.title = detail.meta.config.title ?? detail.meta.name;
 });

@@ -2,6 +2,7 @@ import { sort, sum } from "d3-array";
 import { format } from "d3-format";
 import type { Aggregates, Mark, Pair, Row } from "../data/types";
 import type { SpotRows } from "../events";
+import { colorsMarksByGroup } from "../look/coloring";
 import { MISSING, plural } from "../look/format";
 import type { Look, RowSet } from "../look/look";
 import { clamp } from "../view/plane";
@@ -16,17 +17,20 @@ const EDGE = 6;
 const MOST_GROUPS = 8;
 const DEFAULT_ROW_SIZE: Pair = [200, 80];
 
-/** What hovering over a mark reveals. */
-export function cardContent(mark: Mark, level: number, look: Look): HTMLElement[] {
+/** What hovering over a mark reveals. `rows` are its best. */
+export function cardContent(mark: Mark, rows: Row[], level: number, look: Look): HTMLElement[] {
   const hint = mark.splitsAt === null ? `Click to list ${mark.count === 1 ? "it" : "them"}` : "Click to zoom in";
-  const rows = mark.topK?.length ? mark.topK : look.isRepresented(mark) ? [mark.row] : [];
-  return [heading(mark.count, hint), ...aggregateFacts(mark, look), ...rankList(rows, mark, level, look)];
+  return [
+    heading(mark.count, hint),
+    ...aggregateFacts(mark, look),
+    ...rankList(rows, { ...mark, topK: rows }, level, look),
+  ];
 }
 
 /** What hovering over the density reveals. */
 export function spotCardContent(spot: SpotRows, look: Look): HTMLElement[] {
   const { count, rows } = spot;
-  const hint = count > rows.length ? "Near the pointer" : "";
+  const hint = count > rows.length ? "Near the pointer. Click to list them" : "";
   const list = rankList(rows, { ...spot, topK: rows }, look.meta.levels - 1, look);
   return [heading(count, hint), ...aggregateFacts(spot, look), ...list];
 }
@@ -58,9 +62,9 @@ function measureFacts(rows: Aggregates & Pick<Mark, "merged">, { measures }: Loo
 }
 
 function shareFacts(rows: Aggregates, look: Look): HTMLElement[] {
-  const { categories, total, theme, dimensions, meta } = look;
+  const { categories, total, theme, meta } = look;
   // Elsewhere the density is coloured by one of several dimensions, and the groups' colours would contradict it.
-  const hasColors = dimensions.length === 1 || ["pie", "dot"].includes(meta.marks.cluster.mode);
+  const hasColors = categories?.dimensions.length === 1 || colorsMarksByGroup(meta);
   const totals = sort(categories?.totals(rows.groups ?? [], total.ofGroup) ?? [], ([, value]) => -value);
   const whole = sum(totals, ([, value]) => value);
   const percent = (share: number): string => {

@@ -1,4 +1,5 @@
-import { type Filter, keeps, toggled } from "../data/filter";
+import { type Filter, isEmpty } from "../data/filter";
+import type { Sieve } from "../data/sieve";
 import type { Categories, Category } from "../look/categories";
 import { compact, plural } from "../look/format";
 import type { Look } from "../look/look";
@@ -11,8 +12,11 @@ const LARGEST_SAMPLE = 11;
 /** A filter goes into the URL of every request, so an entry with more values than this cannot be clicked. */
 const MOST_FILTER_VALUES = 200;
 
+/** A gradient with more steps is shown as a ramp. */
+const MOST_LISTED_STEPS = 12;
+
 interface FilterControl {
-  filter: Filter;
+  sieve: Sieve;
   change(filter: Filter): void;
 }
 
@@ -26,7 +30,7 @@ export function swatch(color: string, radius = 5): HTMLCanvasElement {
 
 /** Building a legend takes a good part of a frame, so this does it only when the legend would look different. */
 export class Legend {
-  private shown: { look: Look; filter: Filter; keys: string } | undefined;
+  private shown: { look: Look; sieve: Sieve; keys: string } | undefined;
   /** The boxes on show, by what they say. */
   private boxes = new Map<string, HTMLElement>();
 
@@ -36,16 +40,16 @@ export class Legend {
   ) {}
 
   /** `markScale` is how large marks are drawn, which samples of their size must follow. Returns whether it changed. */
-  show(keys: LegendKey[], look: Look, markScale: number, filter: Filter): boolean {
+  show(keys: LegendKey[], look: Look, markScale: number, sieve: Sieve): boolean {
     const describe = (key: LegendKey): string => description(key, markScale);
     const text = keys.map(describe).join();
     const { shown } = this;
-    const isSamePlot = shown?.look === look && shown.filter === filter;
+    const isSamePlot = shown?.look === look && shown.sieve === sieve;
     if (isSamePlot && shown.keys === text) return false;
-    this.shown = { look, filter, keys: text };
+    this.shown = { look, sieve, keys: text };
     const reusable = isSamePlot ? this.boxes : undefined;
     this.boxes = new Map();
-    for (const { key, build } of content(keys, look, markScale, { filter, change: this.changeFilter })) {
+    for (const { key, build } of content(keys, look, markScale, { sieve, change: this.changeFilter })) {
       // Two keys may read alike, so a box is known by its place too.
       const name = `${this.boxes.size} ${key ? describe(key) : ""}`;
       this.boxes.set(name, reusable?.get(name) ?? build());
@@ -86,20 +90,43 @@ function content(keys: LegendKey[], look: Look, markScale: number, control: Filt
     keys.slice(0, index).some((other) => other.kind === "swatches" && other.categories === key.categories);
   const boxes = keys
     .filter((key, index) => !isRepeat(key, index))
+    .map((key) => (key.kind === "swatches" && isLongGradient(key.categories) ? asRamp(key.categories) : key))
     .map((key) => {
       const isFilter = key.kind === "swatches" && canFilter(key.categories);
       const inside = () => (isFilter ? buttons(key.categories) : entries(key, theme.neutral, markScale));
       return { key, build: () => box(key.kind, key.title, inside()) };
     });
   const isListed = keys.some((key) => key.kind === "swatches" && key.categories.title === groups?.title);
-  // A plot that does not show its groups by colour can still be filtered by them.
-  if (!groups || isListed) return boxes;
+  // A plot that does not show its groups by colour can still be filtered by them. Combinations are left to the charts.
+  if (groups?.fields.length !== 1 || isListed || isLongGradient(groups)) return boxes;
   return [...boxes, { build: () => box("swatches", groups.title, buttons(groups, theme.neutral)) }];
 }
 
-function filterButton({ label, keys, count }: Category, color: string, fields: string[], control: FilterControl) {
-  const isKept = keys.some((key) => keeps(control.filter, fields, key));
-  const isFiltered = fields.some((field) => Object.hasOwn(control.filter, field));
+function isLongGradient({ isGradient, all }: Categories): boolean {
+  return isGradient && all.length > MOST_LISTED_STEPS;
+}
+
+function asRamp({ title, all }: Categories): LegendKey {
+  const steps = all.filter(({ keys }) => keys[0]?.[0] !== null);
+  const at = (fraction: number) => steps[Math.round(fraction * (steps.length - 1))] as Category;
+  return {
+    kind: "ramp",
+    title,
+    ramp: (fraction) => at(fraction).color,
+    labels: [0, 0.5, 1].map((each) => at(each).label),
+  };
+}
+
+function filterButton(
+  { label, keys, count }: Category,
+  color: string,
+  fields: string[],
+  { sieve, change }: FilterControl,
+) {
+  const only = fields.length === 1 ? sieve.dimensionNamed(fields[0] ?? "") : undefined;
+  const values = keys.map(([value = null]) => value);
+  const isKept = only ? values.some((value) => sieve.keepsKey(only, value)) : keys.some((key) => sieve.keepsGroup(key));
+  const isFiltered = only ? sieve.conditionOn(only) !== undefined : !isEmpty(sieve.filter);
   const attributes = {
     type: "button",
     class: isKept ? "entry" : "entry off",
@@ -109,7 +136,9 @@ function filterButton({ label, keys, count }: Category, color: string, fields: s
   const texts = [element("span", { class: "label" }, label), element("span", { class: "count" }, compact(count))];
   const button = element("button", attributes, swatch(color), ...texts);
   button.disabled = keys.length > (fields.length > 1 ? 1 : MOST_FILTER_VALUES);
-  button.addEventListener("click", () => control.change(toggled(control.filter, fields, keys)));
+  button.addEventListener("click", () =>
+    change(only ? sieve.toggled(only, values) : sieve.toggledGroup(keys[0] ?? [])),
+  );
   return button;
 }
 

@@ -36,9 +36,14 @@ export function bindGestures(element: HTMLElement, listener: GestureListener): (
   let previous = zoomIdentity;
   let start: Pair = [0, 0];
 
+  /** With a selection tool, a drag over the marks draws a shape, as it always does with Shift. Two fingers still zoom. */
+  const isSelecting = (event: Event): boolean => {
+    const [only, second] = pointers(event, element);
+    return "tool" in element.dataset && !!only && !second && !listener.viewport().axisAt(only);
+  };
+
   const accepts = (event: MouseEvent): boolean => {
-    // A drag with Shift selects rows.
-    if (!(event instanceof WheelEvent)) return !(event.ctrlKey || event.shiftKey || event.button);
+    if (!(event instanceof WheelEvent)) return !(event.ctrlKey || event.shiftKey || event.button || isSelecting(event));
     // A wheel that has nothing to zoom is left to scroll the page, unless it has been zooming until now.
     const axis = listener.viewport().axisAt(pointer(event, element));
     return previous !== zoomIdentity || listener.canZoom(factorsAlong(axis, event.deltaY < 0 ? 2 : 0.5));

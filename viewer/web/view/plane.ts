@@ -59,6 +59,14 @@ export class Ruler {
     if (fraction === 0 || fraction === 1) return this.ends[fraction];
     return this.projection.bend(this.start + fraction * this.length);
   }
+
+  /** The value with the fewest digits that lies within about `tolerance` of a fraction. */
+  roundValue(fraction: number, tolerance: number): number {
+    const value = this.value(fraction);
+    const place = Math.floor(Math.log10(Math.abs(this.value(fraction + tolerance) - value)));
+    if (!Number.isFinite(place)) return value;
+    return place >= 0 ? Math.round(value / 10 ** place) * 10 ** place : Number(value.toFixed(Math.min(100, -place)));
+  }
 }
 
 /** The extent as a unit square: u runs from left to right and v from top to bottom. */

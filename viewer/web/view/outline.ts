@@ -1,0 +1,28 @@
+import { minIndex } from "d3-array";
+import type { Pair } from "../data/types";
+
+/** A selection goes into the URL of the page and of requests, so it must stay short. */
+const MOST_CORNERS = 100;
+/** Leaving out a corner that adds less than this many square pixels makes no visible difference. */
+const LEAST_AREA = 2;
+
+/** A closed path with its least telling corners left out, after Visvalingam and Whyatt. */
+export function simplified(path: Pair[]): Pair[] {
+  const corners = [...path];
+  const areaAt = (index: number): number => {
+    const at = (offset: number): Pair => corners.at((index + offset) % corners.length) as Pair;
+    const [[ax, ay], [bx, by], [cx, cy]] = [at(-1), at(0), at(1)];
+    return Math.abs((bx - ax) * (cy - ay) - (cx - ax) * (by - ay)) / 2;
+  };
+  const areas = corners.map((_, index) => areaAt(index));
+  while (corners.length >= 3) {
+    const index = minIndex(areas);
+    if (corners.length <= MOST_CORNERS && (areas[index] as number) >= LEAST_AREA) break;
+    corners.splice(index, 1);
+    areas.splice(index, 1);
+    for (const neighbour of [index - 1 + corners.length, index]) {
+      areas[neighbour % corners.length] = areaAt(neighbour % corners.length);
+    }
+  }
+  return corners;
+}
