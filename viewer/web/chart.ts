@@ -266,7 +266,7 @@ export class Chart implements ChartParts {
     const { camera, destination } = navigation;
     const before = scene.layer;
     scene.update(camera, destination);
-    density?.update(camera, navigation.finalCamera);
+    density?.update(camera, navigation.finalCamera, scene.isBusy);
     if (scene.layer?.level !== before?.level || (scene.layer !== before && scene.layer?.spacing))
       this.inspector.show(undefined);
     const failure = scene.failure ?? density?.failure;

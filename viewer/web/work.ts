@@ -24,6 +24,11 @@ export function runInFrames<Result>(work: Work<Result>, budget: () => number, si
   });
 }
 
+/** Resolves once the browser has finished the frame that it is drawing. */
+export function afterFrame(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve));
+}
+
 /** Takes at least one step, and more until the work is done or `performance.now()` reaches the deadline. */
 export function runUntil<Result>(work: Work<Result>, deadline: number): IteratorResult<void, Result> {
   let step = work.next();

@@ -5,6 +5,7 @@ import type { Camera } from "../view/camera";
 import { Motion, REST_MS } from "../view/motion";
 import { prefersReducedMotion } from "../view/navigation";
 import type { Plane } from "../view/plane";
+import { afterFrame } from "../work";
 import { classKeys } from "./keys";
 import { type DensityLook, densityLook } from "./look";
 import { Painter } from "./painter";
@@ -18,7 +19,8 @@ const MARGIN = 96;
 const LEAST_MARGIN = 32;
 /** A picture's memory grows with its pixels, so on a huge screen it has fewer than the screen. */
 const MOST_PIXELS = 9_000_000;
-const [BUDGET_MOVING_MS, BUDGET_AT_REST_MS] = [2, 24];
+/** How long to paint in each frame. A moving view must stay smooth, also while its marks are busy changing. */
+const [BUDGET_AT_REST_MS, BUDGET_MOVING_MS, BUDGET_BESIDE_MARKS_MS] = [24, 2, 0.6];
 const RETRY_MS = 2000;
 
 interface Job {
@@ -38,6 +40,7 @@ export class Density {
   private areSlidesStale = false;
   private job: Job | undefined;
   private readonly motion = new Motion();
+  private areMarksBusy = false;
   /** When a failed picture may be tried again. */
   private retryAt = 0;
   private timer = 0;
@@ -79,8 +82,9 @@ export class Density {
   }
 
   /** `target` is where the camera is heading. */
-  update(camera: Camera, target: Camera): void {
+  update(camera: Camera, target: Camera, areMarksBusy: boolean): void {
     const now = performance.now();
+    this.areMarksBusy = areMarksBusy;
     this.motion.follow(camera);
     const ratio = limitedRatio(camera, devicePixelRatio);
     const needed = Sheet.around(target, ratio, LEAST_MARGIN);
@@ -147,18 +151,25 @@ export class Density {
     this.timer = setTimeout(this.changed, milliseconds);
   }
 
+  private budget(): number {
+    if (!this.motion.isMoving) return BUDGET_AT_REST_MS;
+    return this.areMarksBusy ? BUDGET_BESIDE_MARKS_MS : BUDGET_MOVING_MS;
+  }
+
   private async paint(camera: Camera, sheet: Sheet): Promise<void> {
     const control = new AbortController();
     const { signal } = control;
-    const budget = (): number => (this.motion.isMoving ? BUDGET_MOVING_MS : BUDGET_AT_REST_MS);
     this.job = { sheet, control };
     try {
+      // Starting a view's requests takes milliseconds, which the frame that calls for them need not wait for.
+      await afterFrame();
+      signal.throwIfAborted();
       const picture = await this.painter.paint({
         look: this.look,
         camera,
         sheet,
         previous: this.picture,
-        budget,
+        budget: () => this.budget(),
         signal,
       });
       if (signal.aborted) return;

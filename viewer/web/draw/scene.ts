@@ -45,6 +45,11 @@ export class Scene {
     return this.morph !== undefined || this.isDraft;
   }
 
+  /** Whether the marks take more of each frame than usual. */
+  get isBusy(): boolean {
+    return this.morph !== undefined || this.next !== undefined;
+  }
+
   update(camera: Camera, destination: Focus | undefined): void {
     this.motion.follow(camera);
     this.isDraft = this.motion.isMoving && this.layer !== undefined && !isDensityAlone(this.look.meta);

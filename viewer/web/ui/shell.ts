@@ -153,7 +153,8 @@ export class Shell {
     for (const [index, box] of content.entries()) {
       if (!box.parentNode) this.legend.insertBefore(box, this.legend.children[index] ?? null);
     }
-    this.legend.scrollTop = scrollTop;
+    // Scrolling forces a layout.
+    if (scrollTop > 0) this.legend.scrollTop = scrollTop;
     buttons()[focused]?.focus({ preventScroll: true });
   }
 
