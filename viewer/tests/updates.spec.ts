@@ -1,7 +1,9 @@
+import { sum } from "d3-array";
 import type { SsvPlot } from "../web/element";
 import { CONFIG, namesOf, questionSpec, ROWS, rowsIn, scatter, weekOf, weeks } from "./support/data";
 import { expect, test, WIDE_WINDOW } from "./support/fixtures";
 import { Plot } from "./support/plot";
+import type { CsvRow } from "./support/server";
 
 test.use({ viewport: WIDE_WINDOW });
 
@@ -114,4 +116,36 @@ test("a new build waits for a drag to end, and keeps a mark's table open", async
   await page.mouse.up();
   await expect(plot.element.locator(".subtitle")).toHaveText("4,000 rows");
   expect((await plot.view()).x).toBeCloseTo(x + 5 * step);
+});
+
+test("updates fill a plot that began empty, widen it, empty it and fill it again", async ({ serve, page }) => {
+  const data = { files: ["arrivals"], keyField: "name", updates: { deletedField: "gone" } };
+  const server = await serve({ ...growingSpec("pie"), data }, [], "--every", "1s");
+  const plot = await Plot.open(page, `${server.url}/#filter={"kind":["ash"]}`);
+  const arrive = async (rows: CsvRow[], gone: string, count: string): Promise<void> => {
+    server.add(rows.map((row) => ({ ...row, gone })));
+    await expect(plot.element.locator(".subtitle")).toHaveText(count);
+  };
+  const shownRows = async () => sum(await plot.marks(), ({ count }) => count);
+  await expect(plot.notice).toContainText("Waiting for rows");
+
+  const rows = ROWS.slice(0, 900);
+  await arrive(rows.slice(0, 600), "false", "200 of 600 rows");
+  expect(await shownRows()).toBe(200);
+  const far = rows.slice(600).map((row) => ({ ...row, across: Number(row.across) + 500 }));
+  await arrive(far, "false", "300 of 900 rows");
+  expect(await shownRows()).toBe(300);
+  await expect(plot.charts.getByRole("status")).toHaveText("300 rows in view");
+
+  await plot.setView({ xMin: 0, xMax: 80, yMin: 30, yMax: 60 });
+  await plot.button("Table of rows").click();
+  const [{ xMax, yMax }, names] = [await plot.view(), await plot.column("name")];
+  expect(names.length).toBeGreaterThan(20);
+  await arrive(rows, "true", "0 of 0 rows");
+  await expect(plot.notice).toContainText("Waiting for rows");
+  await expect(plot.panel.getByRole("status")).toHaveText("0 rows in view");
+
+  await arrive([...rows.slice(0, 600), ...far], "false", "300 of 900 rows");
+  expect(await plot.view()).toMatchObject({ xMax: expect.closeTo(xMax), yMax: expect.closeTo(yMax) });
+  expect(await plot.column("name")).toEqual(names);
 });

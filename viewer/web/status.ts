@@ -31,7 +31,8 @@ function hasRowsInView(chart: ChartParts): boolean {
 }
 
 function whyEmpty({ meta, navigation, density, sieve }: ChartParts): string {
-  if (meta.rows === 0) return "This plot has no rows.";
+  // Only a plot with updates can have none.
+  if (meta.rows === 0) return "Waiting for rows. This plot has none at the moment.";
   if (sieve.rowsKept === 0) return "No rows pass the filter.";
   const focus = navigation?.camera.focus;
   // In a stretched view, the marks that stand for the rows in it may all lie outside, and only a density would tell.

@@ -1,6 +1,6 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -27,6 +27,18 @@ export class Server {
   private readonly folder = mkdtempSync(join(tmpdir(), "ssv-viewer-"));
   private readonly store = ["--store", join(this.folder, "plot.ssv")];
   private end = async (): Promise<void> => undefined;
+
+  private arrivals = 0;
+
+  constructor() {
+    mkdirSync(join(this.folder, "arrivals"));
+  }
+
+  /** Adds a file to the folder `arrivals`, whole or not at all. */
+  add(rows: CsvRow[]): void {
+    writeFileSync(join(this.folder, "unfinished"), csv(rows));
+    renameSync(join(this.folder, "unfinished"), join(this.folder, "arrivals", `part-${++this.arrivals}.csv`));
+  }
 
   /** Writes a spec, which reads `rows` unless it has a data section. Returns its path. */
   write(spec: object, rows: CsvRow[] = []): string {
