@@ -1,6 +1,6 @@
 import { sum } from "d3-array";
 import type { SsvPlot } from "../web/element";
-import { KINDS, ROWS, rowsIn, specOf, weekOf, weeks } from "./support/data";
+import { KINDS, LAYOUT, ROWS, rowsIn, specOf, weekOf, weeks } from "./support/data";
 import { expect, test, WIDE_WINDOW } from "./support/fixtures";
 import { Plot } from "./support/plot";
 import type { CsvRow } from "./support/server";
@@ -169,4 +169,30 @@ test("charts show the commonest values, days of a named zone, and missing values
   expect(await shownRows(plot)).toBe(24);
   await plot.button("(missing): 5 rows").click();
   expect(await shownRows(plot)).toBe(5);
+});
+
+test("marks come without their many groups, and a card fetches its own", async ({ show, page }) => {
+  const dimensions = [{ field: "kind" }, { field: "seen", timeUnit: "day" }];
+  const marks = { cluster: { aggregate: { dimensions } } };
+  const plot = await show(specOf({}, { marks, layout: { ...LAYOUT, placement: "grid" } }));
+  // In so narrow a window, marks are merged too.
+  await page.setViewportSize({ width: 480, height: 640 });
+  await plot.setFilter({ kind: ["ash", "cedar"], seen: { max: "2024-02-01" } });
+  const mark = (await plot.innerMarks()).find(({ row }) => Number(row.seen) >= Date.UTC(2024, 1));
+  if (!mark) throw new Error("Every representative passes the filter.");
+  expect(mark.merged).toBeGreaterThan(1);
+  expect(mark.groups).toBeUndefined();
+
+  await plot.hover(mark);
+  const [shares, best] = [
+    await plot.card.locator(".fact").allTextContents(),
+    await plot.card.locator("td").allTextContents(),
+  ];
+  await plot.button("List its rows").click();
+  const kinds = await plot.column("kind");
+  const share = (kind: string) =>
+    `${kind}${Math.round((100 * kinds.filter((each) => each === kind).length) / kinds.length)}%`;
+  expect(kinds).toHaveLength(mark.count);
+  expect(shares.sort()).toEqual([share("ash"), share("cedar")]);
+  expect(best).toEqual(await plot.panel.locator("tbody tr:first-child td").allTextContents());
 });

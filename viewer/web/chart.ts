@@ -184,7 +184,7 @@ export class Chart implements ChartParts {
   }
 
   describe(sighting: Sighting): VisibleMark {
-    return visibleMark(sighting, this.shell.header.offsetHeight, this.look);
+    return visibleMark(sighting, this.shell.header.offsetHeight, this);
   }
 
   pointOut(row: Row | undefined): void {
@@ -286,7 +286,7 @@ export class Chart implements ChartParts {
     shell.zoomIn.ariaDisabled = String(!navigation.canZoom([2, 2]));
     if (scene.isChanging || density?.isFading) this.invalidate();
     else if (!this.still) this.inspector.refresh();
-    const isPending = this.frame !== 0 || this.coastlines?.isLoading === true || this.inspector.bestRows.isLoading;
+    const isPending = this.frame !== 0 || this.coastlines?.isLoading === true || this.inspector.details.isLoading;
     this.owner.report(statusOf(this, scene, isPending, this.isBlank));
   }
 

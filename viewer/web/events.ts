@@ -1,8 +1,9 @@
+import type { ChartParts } from "./chart-parts";
 import type { Filter } from "./data/filter";
+import { knownRows } from "./data/mark-details";
 import type { Mark, Meta, Row, Selection } from "./data/types";
 import type { Sighting } from "./draw/layer";
 import type { Controls } from "./inquiry";
-import type { Look } from "./look/look";
 import type { Cause } from "./view/navigation";
 import type { View } from "./view/view";
 import type { Rect } from "./view/viewport";
@@ -35,9 +36,13 @@ export interface PlotEvents {
 export type Emit = <Name extends keyof PlotEvents>(name: Name, detail: PlotEvents[Name]) => boolean;
 
 /** `top` is how far below the element's top edge the canvas begins. */
-export function visibleMark({ placed, level, glyph, x, y, scale }: Sighting, top: number, look: Look): VisibleMark {
+export function visibleMark(
+  { placed, level, glyph, x, y, scale }: Sighting,
+  top: number,
+  { meta, sieve }: ChartParts,
+): VisibleMark {
   const { parts: _, ...mark } = placed.mark;
   const screen = { x, y: y + top, width: glyph.width * scale, height: glyph.height * scale };
-  const lacksRankList = !mark.topK && look.meta.marks.hover?.rankList;
-  return { ...mark, ...(lacksRankList && { topK: look.knownRows(mark) }), level, screen };
+  const lacksRankList = !mark.topK && meta.marks.hover?.rankList;
+  return { ...mark, ...(lacksRankList && { topK: knownRows(mark, sieve) }), level, screen };
 }

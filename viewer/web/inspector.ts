@@ -1,8 +1,7 @@
 import type { ChartParts } from "./chart-parts";
-import { isEmpty } from "./data/filter";
 import { Latest } from "./data/latest";
-import { RowList } from "./data/row-list";
-import type { Pair, Row } from "./data/types";
+import { MarkDetails } from "./data/mark-details";
+import type { Mark, Pair } from "./data/types";
 import { type Spot, spotAt } from "./density/spot";
 import { footprints } from "./draw/highlight";
 import { pick, type Sighting } from "./draw/layer";
@@ -14,7 +13,7 @@ import { clamp } from "./view/plane";
 import type { Rect } from "./view/viewport";
 
 const RING_NUMBER_RADIUS = 10;
-/** The pointer must stay on a mark this long before its best rows are asked for. */
+/** The pointer must stay on a mark this long before its details are asked for. */
 const DWELL_MS = 40;
 /** The button that lists a mark's rows starts this far from its middle at least, and has a label on a mark this wide. */
 const [LEAST_BUTTON_DISTANCE, LABELLED_BUTTON_WIDTH] = [7, 28];
@@ -24,8 +23,8 @@ export class Inspector {
   current: Sighting | undefined;
   pointer: Pair | undefined;
   readonly probe: Probe;
-  /** The best rows of the current mark that pass the filter. */
-  readonly bestRows = new Latest<Row[]>(() => this.showCard());
+  /** The current mark, with all that its card shows. */
+  readonly details = new Latest<Mark>(() => this.showCard());
 
   constructor(private readonly chart: ChartParts) {
     this.probe = new Probe(chart);
@@ -104,8 +103,8 @@ export class Inspector {
     const { chart } = this;
     this.current = sighting;
     chart.shell.canvas.classList.toggle("pointing", sighting !== undefined);
-    this.bestRows.clear();
-    if (sighting) this.askForBestRows(sighting);
+    this.details.clear();
+    if (sighting) this.askForDetails(sighting);
     this.showCard();
     chart.emit("ssv-hover", { mark: sighting ? chart.describe(sighting) : null });
   }
@@ -139,24 +138,21 @@ export class Inspector {
     this.pointAt(undefined);
   }
 
-  private askForBestRows({ placed: { mark }, level }: Sighting): void {
-    const { api, meta, look, inquiry } = this.chart;
-    const wanted = Math.min(mark.count, meta.marks.hover?.rankList?.topK ?? 1);
-    if (isEmpty(inquiry.filter) || api.isOutdated || look.knownRows(mark).length >= wanted) return;
-    this.bestRows.ask([mark], (signal) => RowList.ofMark(api, meta, mark, level).slice(0, wanted, signal), DWELL_MS);
+  private askForDetails({ placed: { mark }, level }: Sighting): void {
+    const details = new MarkDetails(this.chart, mark, level);
+    if (!details.areKnown) this.details.ask([mark], (signal) => details.load(signal), DWELL_MS);
   }
 
   private showCard(): void {
-    const { current, bestRows, chart } = this;
+    const { current, details, chart } = this;
     const { card, canvas, listRows } = chart.shell;
     chart.invalidate();
     card.hidden = listRows.hidden = !current || current.placed.mark.id === this.listed;
     if (!current || card.hidden || !chart.navigation) return;
     const { mark } = current.placed;
-    card.replaceChildren(
-      ...cardContent(mark, bestRows.answer ?? chart.look.knownRows(mark), current.level, chart.look),
-    );
-    if (bestRows.failure) card.append(element("span", {}, bestRows.failure));
+    const shown = details.answer ?? new MarkDetails(chart, mark, current.level).known;
+    card.replaceChildren(...cardContent(shown, current.level, chart.look));
+    if (details.failure) card.append(element("span", {}, details.failure));
     listRows.hidden = mark.splitsAt === null || chart.api.isOutdated;
     const anchors = footprints(current, chart.navigation.camera, chart.plane);
     const button = listRows.hidden ? undefined : this.placeListButton(current);

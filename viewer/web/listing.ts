@@ -1,5 +1,6 @@
 import type { ChartParts, Host } from "./chart-parts";
 import { areSame, Latest } from "./data/latest";
+import { MarkDetails } from "./data/mark-details";
 import { RowList } from "./data/row-list";
 import { boundsOf } from "./data/shape";
 import type { Aggregates, Bounds, Mark, Row, Selection } from "./data/types";
@@ -162,7 +163,7 @@ function subjectOf(chart: ChartParts): Subject | undefined {
       label: "Rows of the mark",
       bounds: { xMin: mark.x, xMax: mark.x, yMin: mark.y, yMax: mark.y },
       rows: () => RowList.ofMark(api, meta, mark, level),
-      summarize: async () => mark,
+      summarize: async (signal) => ({ ...mark, groups: await new MarkDetails(chart, mark, level).groups(signal) }),
     };
   }
   const scope: Scope | undefined = picked

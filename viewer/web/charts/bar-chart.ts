@@ -68,7 +68,7 @@ export class BarChart extends Figure {
 /** A few keys keep the legend's order. Many are ranked by their rows, with those that name no value at the end. */
 function inOrder(breakdown: Breakdown): Value[] {
   const { dimension, look } = breakdown;
-  const keys = keysOf(look.meta, dimension).sort((a, b) => compareKeys(dimension, a, b));
+  const keys = keysOf(look.meta, dimension).toSorted((a, b) => compareKeys(dimension, a, b));
   const rest = restKey(dimension, keys);
   const ranked = keys.length > MOST_BARS ? sort(keys, (key) => -breakdown.bar(key).count) : keys;
   return sort(ranked, (key) => key === null || key === rest);

@@ -33,7 +33,7 @@ export interface ChartReport {
 export function reportOf(counts: Counts, { sieve, look, meta }: ChartParts): ChartReport {
   const dimensions = dimensionsOf(meta).map((dimension) => {
     const breakdown = new Breakdown(dimension, counts.groups, sieve, look, undefined);
-    const keys = keysOf(meta, dimension).sort((a, b) => compareKeys(dimension, a, b));
+    const keys = keysOf(meta, dimension).toSorted((a, b) => compareKeys(dimension, a, b));
     const bars = keys.map((key) => {
       return { key, label: breakdown.labels.of(key), count: breakdown.bar(key).count, kept: breakdown.keeps(key) };
     });

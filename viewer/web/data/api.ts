@@ -1,12 +1,16 @@
+import { dimensionsOf, isGrouping } from "./dimension";
 import { type Filter, filterText, isEmpty } from "./filter";
 import { parseExactly } from "./json";
 import { boundsOf, type Shape, shapeQuery } from "./shape";
-import type { Bounds, Group, Marks, Matches, Meta, Problem, Row, RowPage, Selection } from "./types";
+import type { Bounds, Group, Mark, Marks, Matches, Meta, Mode, Problem, Row, RowPage, Selection } from "./types";
 
 const TIMEOUT_MS = 20_000;
 
-/** Every member of a mark but `topK`. */
-const WITHOUT_RANK_LIST = "id,x,y,count,splitsAt,row,measures,groups,boundary";
+/** Every member of a mark but `topK` and `groups`. */
+const LIGHT_MEMBERS = ["id", "x", "y", "count", "splitsAt", "row", "measures", "boundary"];
+/** With more groups than this, they are nearly all of a reply of marks. */
+const MOST_UNDRAWN_GROUPS = 100;
+const MODES_THAT_DRAW_GROUPS: Mode[] = ["pie", "dot", "radar", "custom"];
 
 export type Query = Record<string, string | number>;
 
@@ -43,9 +47,11 @@ export class Api {
   checkBuild = async (): Promise<void> => undefined;
   /** Whether the fetcher is too old for ranges, polygons, suggestions, and rows other than a deepest mark's. */
   isOutdated = false;
+  /** Whether marks come without their groups, because there are many and only a card needs them. */
+  leavesOutGroups = false;
   private readonly base: URL;
-  /** What a request for marks adds under a filter. */
-  private ofFilteredMarks: Query = {};
+  /** Whether marks come with their rank lists under a filter too. */
+  private needsRankLists = true;
   /** The viewer draws one world, so a window beyond its edge must not bring in the rows of the other side. */
   private asDrawn: Query = {};
 
@@ -64,8 +70,10 @@ export class Api {
     this.asDrawn = this.isOutdated ? {} : { wrap: "false" };
     // Under a filter, finding each mark's best rows is most of the fetcher's work. A card asks for those of its own
     // mark instead, but a custom renderer may draw them on every mark.
-    const needsRankLists = this.isOutdated || meta.marks.cluster.mode === "custom";
-    this.ofFilteredMarks = needsRankLists ? {} : { fields: WITHOUT_RANK_LIST };
+    const { mode } = meta.marks.cluster;
+    this.needsRankLists = this.isOutdated || mode === "custom";
+    const hasManyGroups = dimensionsOf(meta).some(isGrouping) && meta.groups.length > MOST_UNDRAWN_GROUPS;
+    this.leavesOutGroups = hasManyGroups && !MODES_THAT_DRAW_GROUPS.includes(mode);
   }
 
   /** For what the browser fetches by itself, which can carry no header. */
@@ -90,9 +98,16 @@ export class Api {
   }
 
   async marks(level: number, window: Bounds, signal: AbortSignal): Promise<Marks> {
-    const trimmed = isEmpty(this.filter) ? {} : this.ofFilteredMarks;
+    const [topK, groups] = [this.needsRankLists || isEmpty(this.filter), !this.leavesOutGroups];
+    const members = [...LIGHT_MEMBERS, ...(topK ? ["topK"] : []), ...(groups ? ["groups"] : [])];
+    const trimmed: Query = topK && groups ? {} : { fields: members.join() };
     const query = { level, ...window, ...this.asDrawn, ...trimmed, parents: "true" };
     return parseExactly(await this.get(this.url("marks", this.filtered(query)), signal)) as Marks;
+  }
+
+  async markGroups(level: number, window: Bounds, signal: AbortSignal): Promise<Pick<Mark, "id" | "groups">[]> {
+    const query = { level, ...window, ...this.asDrawn, fields: "id,groups,measures" };
+    return (parseExactly(await this.get(this.url("marks", this.filtered(query)), signal)) as Marks).marks;
   }
 
   /** The most important row of each mark of the top level, whatever the filter. */

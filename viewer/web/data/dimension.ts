@@ -14,18 +14,28 @@ export function isOrdered({ bin, timeUnit }: Dimension): boolean {
   return bin !== undefined || timeUnit !== undefined;
 }
 
+/** Whether its keys are other than the values of its column. */
+export function isGrouping(dimension: Dimension): boolean {
+  return isOrdered(dimension) || dimension.top !== undefined;
+}
+
 export function isCycle({ timeUnit }: Dimension): boolean {
   return timeUnit === "weekday" || timeUnit === "hourOfDay";
 }
 
+/** A dimension belongs to one reply of `/v1/meta`, so its keys never change. */
+const knownKeys = new WeakMap<Dimension, readonly Value[]>();
+
 /** The keys that the groups of a plot have for one dimension, each once. */
-export function keysOf(meta: Meta, dimension: Dimension): Value[] {
+export function keysOf(meta: Meta, dimension: Dimension): readonly Value[] {
   const place = dimensionsOf(meta).indexOf(dimension);
-  return [...new Set((meta.groups ?? []).map(({ key }) => key[place] ?? null))];
+  const keys = knownKeys.get(dimension) ?? [...new Set((meta.groups ?? []).map(({ key }) => key[place] ?? null))];
+  knownKeys.set(dimension, keys);
+  return keys;
 }
 
 /** The key that a `top` dimension has for all but its commonest values, if there are more. */
-export function restKey({ top }: Dimension, keys: Value[]): Value | undefined {
+export function restKey({ top }: Dimension, keys: readonly Value[]): Value | undefined {
   if (top === undefined || keys.filter((key) => key !== null).length <= top) return undefined;
   // It has more brackets than any value that looks like it.
   const lookalikes = keys.filter((key) => typeof key === "string" && /^\(+other\)+$/.test(key));

@@ -43,7 +43,7 @@ export function* mergeCells(marks: PlacedMark[], spacing: Pair, level: number, m
     const [u, v] = [(block.left + block.right) / 2, (block.top + block.bottom) / 2];
     const parts = members.map(({ mark }) => mark);
     const mark = parts.length === 1 ? leader.mark : merged(leader.mark, parts, level, meta);
-    kept.push({ mark: { ...mark, x: plane.x.value(u), y: plane.y.value(v) }, u, v, block });
+    kept.push({ mark: { ...mark, parts, x: plane.x.value(u), y: plane.y.value(v) }, u, v, block });
   }
   return kept;
 }

@@ -43,6 +43,6 @@ export function keyOfRow(row: Row, dimension: Dimension, meta: Meta): Value {
   }
   const keys = keysOf(meta, dimension);
   if (!dimension.bin && !dimension.timeUnit) return keys.includes(value) ? value : (restKey(dimension, keys) ?? value);
-  const edges = keys.filter((key) => key !== null) as Edge[];
-  return edges.find((key) => key <= (value as Edge) && (value as Edge) < endOf(dimension, key)) ?? null;
+  const edges = keys.filter((key) => key !== null && key <= value) as Edge[];
+  return edges.reduce<Edge | null>((latest, key) => (latest === null || key > latest ? key : latest), null);
 }

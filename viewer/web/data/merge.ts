@@ -99,7 +99,7 @@ export function merged(leader: Mark, members: Mark[], level: number, meta: Meta)
     ...leader,
     ...totalOf(members),
     merged: members.length,
-    parts: members.map(({ id, row }) => ({ id, row })),
+    parts: members,
     splitsAt: level,
     ...(leader.groups && { groups: mergedGroups(members) }),
     ...(leader.topK && { topK: ranked.slice(0, meta.marks.hover?.rankList?.topK) }),

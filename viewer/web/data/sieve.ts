@@ -58,7 +58,9 @@ export class Sieve {
   }
 
   keepsRow(row: Row): boolean {
-    return this.keepsGroup(this.dimensions.map((dimension) => keyOfRow(row, dimension, this.meta)));
+    return this.dimensions.every(
+      (dimension, place) => this.tests[place]?.(keyOfRow(row, dimension, this.meta)) ?? true,
+    );
   }
 
   /** The keys of this build that a dimension's condition keeps. */
@@ -108,7 +110,7 @@ function asTime(value: FilterValue, { timeZone }: Dimension): Value {
 }
 
 /** Any value may be given as text, and text as a number. The keys show which kind is meant. */
-function asKeyAmong(value: FilterValue, keys: Value[]): Value {
+function asKeyAmong(value: FilterValue, keys: readonly Value[]): Value {
   if (value === null || keys.length === 0) return value instanceof Date ? Number(value) : value;
   const text = value instanceof Date ? value.toISOString() : String(value);
   const sample = keys.find((key) => key !== null && typeof key !== "string");
@@ -120,7 +122,7 @@ function asKeyAmong(value: FilterValue, keys: Value[]): Value {
 }
 
 /** A text that is no key as typed stands for those that differ only in their spaces, or in how accents are encoded. */
-function spellingsOf(value: Value, keys: Value[]): Value[] {
+function spellingsOf(value: Value, keys: readonly Value[]): Value[] {
   if (typeof value !== "string" || keys.includes(value)) return [value];
   const alike = keys.filter((key) => typeof key === "string" && key.trim().normalize() === value.trim().normalize());
   return alike.length > 0 ? alike : [value];

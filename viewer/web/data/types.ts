@@ -23,13 +23,15 @@ export type {
 
 export type Pair = [number, number];
 
+export type Part = Required<Pick<Reply.Mark, "id" | "x" | "y" | "row">>;
+
 /** The viewer asks for these members of every mark. */
 export type Mark = Reply.Mark &
   Required<Pick<Reply.Mark, "id" | "x" | "y" | "count" | "splitsAt" | "row">> & {
     /** How many of the level's marks the viewer has merged into this one, if it has. */
     merged?: number;
-    /** Those marks, the most important first. */
-    parts?: { id: string; row: Reply.Row }[];
+    /** The level's marks that it stands for, the most important first, if it has been merged or moved. */
+    parts?: Part[];
   };
 
 export interface Marks extends Reply.Marks {

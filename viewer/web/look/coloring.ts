@@ -1,5 +1,5 @@
 // Which dimensions colour a plot: the reader's choice, or else what follows from the spec.
-import { dimensionsOf, isOrdered, nameOf } from "../data/dimension";
+import { dimensionsOf, isGrouping, nameOf } from "../data/dimension";
 import type { Dimension, Meta } from "../data/types";
 import { showsDensity } from "./modes";
 
@@ -22,7 +22,7 @@ export function densityDimension(meta: Meta): Dimension | undefined {
 export function defaultMarkDimensions(meta: Meta): Dimension[] {
   const dimensions = dimensionsOf(meta);
   const [first] = dimensions;
-  const hasGrouping = dimensions.some((each) => isOrdered(each) || each.top !== undefined);
+  const hasGrouping = dimensions.some(isGrouping);
   return hasGrouping && first ? [densityDimension(meta) ?? first] : dimensions;
 }
 

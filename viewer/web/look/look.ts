@@ -117,11 +117,6 @@ export class Look {
     return mark.groups?.some(({ key }) => own.every((value, index) => value === key[index])) ?? true;
   }
 
-  /** The best rows of a mark that are known without asking. Under a filter, a mark comes without its rank list. */
-  knownRows(mark: Mark): Row[] {
-    return mark.topK?.length ? mark.topK : this.isRepresented(mark) ? [mark.row] : [];
-  }
-
   scaleOf(quantity: Quantity, { level, peak }: Tier): UnitScale {
     if (quantity !== this.total || quantity.hasExtent || !peak) return levelScale(quantity, level);
     return unitScale(quantity === this.count ? [1, Math.max(LEAST_COUNT_RANGE, peak)] : [0, peak], true);

@@ -17,14 +17,10 @@ const EDGE = 6;
 const MOST_GROUPS = 8;
 const DEFAULT_ROW_SIZE: Pair = [200, 80];
 
-/** What hovering over a mark reveals. `rows` are its best. */
-export function cardContent(mark: Mark, rows: Row[], level: number, look: Look): HTMLElement[] {
+/** What hovering over a mark reveals. */
+export function cardContent(mark: Mark, level: number, look: Look): HTMLElement[] {
   const hint = mark.splitsAt === null ? `Click to list ${mark.count === 1 ? "it" : "them"}` : "Click to zoom in";
-  return [
-    heading(mark.count, hint),
-    ...aggregateFacts(mark, look),
-    ...rankList(rows, { ...mark, topK: rows }, level, look),
-  ];
+  return [heading(mark.count, hint), ...aggregateFacts(mark, look), ...rankList(mark.topK ?? [], mark, level, look)];
 }
 
 /** What hovering over the density reveals. */

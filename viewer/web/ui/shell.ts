@@ -96,6 +96,11 @@ export class Shell {
       element("div", { class: "body" }, this.stage, this.charts),
     );
 
+    // The table lies below the remarks, which may take several lines.
+    new ResizeObserver(() => this.stage.style.setProperty("--remarks-height", `${remarks.offsetHeight}px`)).observe(
+      remarks,
+    );
+
     // A constructed sheet is allowed where a page's Content-Security-Policy forbids inline styles.
     const sheet = new CSSStyleSheet();
     sheet.replaceSync([css, remarksCss, searchCss, panelCss, chartsCss].join("\n"));
