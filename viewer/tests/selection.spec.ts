@@ -46,6 +46,22 @@ test("a lasso selects exactly its rows, pages them, offers them, and stays in th
   await expect(page).not.toHaveURL(/select=/);
 });
 
+test("a drag on a selection's outline moves it, and one inside it pans", async ({ asked: plot }) => {
+  await plot.setView({ zoom: 1.2 });
+  const [place, view] = [await plot.projection(), await plot.view()];
+  await plot.element.evaluate((element: SsvPlot) => element.select({ xMin: 20, xMax: 40, yMin: 20, yMax: 40 }));
+  await plot.drag(place(30, 20), place(35, 30));
+  const shape = await plot.selection();
+  const near = (value: number) => expect.closeTo(value, 0);
+  expect(shape).toEqual({ xMin: near(25), xMax: near(45), yMin: near(30), yMax: near(50) });
+  expect(await plot.column("name")).toEqual(namesOf(rowsIn(shape)).slice(0, 50));
+  expect(await plot.view()).toEqual(view);
+
+  await plot.drag(place(35, 40), place(31, 40));
+  expect(await plot.selection()).toEqual(shape);
+  expect((await plot.view()).x).toEqual(near(view.x + 4));
+});
+
 test.describe("on a phone", () => {
   test.use({ hasTouch: true, viewport: { width: 390, height: 760 } });
 

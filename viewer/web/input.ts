@@ -117,6 +117,9 @@ function bindPointer(chart: Controlled, zoomStep: number, signal: AbortSignal): 
     canvas.addEventListener(name, handle, { signal });
   const axisAt = (event: MouseEvent) => chart.navigation?.camera.viewport.axisAt(pointOf(event));
   const hasTool = (): boolean => inquiry.controls.tool !== "pan";
+  // A finger could not tell the outline from what is beside it, and would move the selection where it meant to pan.
+  const isOnOutline = (event: PointerEvent): boolean =>
+    event.pointerType === "mouse" && !hasTool() && !axisAt(event) && selector.isOnOutline(pointOf(event));
   let isTouch = false;
   let clickedMark = false;
   let hasSelected = false;
@@ -134,12 +137,14 @@ function bindPointer(chart: Controlled, zoomStep: number, signal: AbortSignal): 
     clearTimeout(spotTimer);
     // A second finger means a pinch.
     if (!event.isPrimary) return selector.cancel();
-    if (event.button !== 0 || !(event.shiftKey || (hasTool() && !axisAt(event)))) return;
-    // Shift would otherwise extend the page's selection of text.
+    const draws = event.shiftKey || (hasTool() && !axisAt(event));
+    if (event.button !== 0 || !(draws || isOnOutline(event))) return;
+    // The mouse would otherwise pan too, and Shift would extend the page's selection of text.
     event.preventDefault();
     canvas.setPointerCapture(event.pointerId);
     canvas.focus({ preventScroll: true, focusVisible: false });
-    selector.begin(pointOf(event));
+    if (draws) selector.begin(pointOf(event));
+    else selector.grab(pointOf(event));
   });
   on("pointerup", () => {
     hasSelected = selector.isDrawing && selector.end();
@@ -148,6 +153,7 @@ function bindPointer(chart: Controlled, zoomStep: number, signal: AbortSignal): 
   on("pointermove", (event) => {
     if (event.buttons !== 0) selector.extend(pointOf(event));
     else canvas.dataset.axis = axisAt(event) ?? "";
+    if (event.buttons === 0) canvas.classList.toggle("gripping", isOnOutline(event));
     if (event.pointerType !== "touch")
       inspector.pointAt(event.buttons === 0 && !hasTool() ? pointOf(event) : undefined);
   });

@@ -123,6 +123,7 @@ export class Search {
     else if (event.key === "ArrowDown") this.setActive(((this.active ?? -1) + 1) % matches.length);
     else if (event.key === "ArrowUp" && matches.length > 0) this.setActive((this.active || matches.length) - 1);
     else if (event.key === "Escape" && !this.popup.hidden) this.close();
+    else if (event.key === "Escape" && this.input.value !== "") this.input.value = "";
     else return;
     event.preventDefault();
     event.stopPropagation();

@@ -1,5 +1,6 @@
-import { minIndex } from "d3-array";
+import { min, minIndex } from "d3-array";
 import type { Pair } from "../data/types";
+import { clamp } from "./plane";
 
 /** A selection goes into the URL of the page and of requests, so it must stay short. */
 const MOST_CORNERS = 100;
@@ -25,4 +26,15 @@ export function simplified(path: Pair[]): Pair[] {
     }
   }
   return corners;
+}
+
+/** How far a point is from the nearest edge of a closed path. */
+export function distanceToOutline([x, y]: Pair, corners: Pair[]): number {
+  const distances = corners.map(([ax, ay], index) => {
+    const [bx, by] = corners.at(index - 1) as Pair;
+    const [dx, dy] = [bx - ax, by - ay];
+    const along = clamp(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy) || 0, 0, 1);
+    return Math.hypot(x - ax - along * dx, y - ay - along * dy);
+  });
+  return min(distances) ?? Infinity;
 }
