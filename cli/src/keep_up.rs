@@ -2,6 +2,7 @@
 
 use std::{
     collections::HashSet,
+    panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, PoisonError},
     time::{Duration, Instant},
 };
@@ -29,7 +30,11 @@ pub fn start(interval: Duration, build: BuildArgs, served: Arc<Mutex<ScalableSca
             // It stays locked, so that a round cannot publish the old spec over an edit.
             let plot = served.lock().unwrap_or_else(PoisonError::into_inner);
             notes.begin_round();
-            let failure = refresh(&build, &plot, &*store, &notes).err().map(|error| error.to_string());
+            // After a crash of this thread, nothing would say that the plot has stopped following its data.
+            let failure = match catch_unwind(AssertUnwindSafe(|| refresh(&build, &plot, &*store, &notes))) {
+                Ok(result) => result.err().map(|error| error.to_string()),
+                Err(_) => Some("ssv has crashed".into()),
+            };
             if let (Some(message), true) = (&failure, failure != last_failure) {
                 tracing::warn!("the plot is served as it was, because it cannot be brought up to date: {message}");
             }

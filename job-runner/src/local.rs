@@ -148,19 +148,13 @@ fn run_phases(job: &Job) -> Result<PhaseTimes> {
 
 /// Frees what killed and replaced builds have left. The caller has the build lock. The phases of `ssv job` take none, so
 /// such a build may still be running, and is left alone.
-fn clean_up(store: &dyn Store, plot: &str) -> Result<()> {
+pub(crate) fn clean_up(store: &dyn Store, plot: &str) -> Result<()> {
     for build in store.builds(plot)?.iter().filter(|build| !build.published) {
         if store.is_writable()? && (Staging { store, build: &build.id }).has(Staged::UnderLock.of(0))? {
             store.drop_build(&build.id)?;
         }
     }
     Ok(store.tidy(plot)?)
-}
-
-/// As beginning a full build does.
-pub(crate) fn drop_unfinished_builds(store: &dyn Store, plot: &str) -> Result<()> {
-    let builds = store.builds(plot)?;
-    Ok(builds.iter().filter(|build| !build.published).try_for_each(|build| store.drop_build(&build.id))?)
 }
 
 fn wait_for_lock(store: &dyn Store, plot: &str, progress: &dyn Progress) -> Result<BuildLock> {

@@ -50,9 +50,9 @@ pub enum Staged {
     Winners,
     /// The keys of a bucket whose stored rows must go.
     Retired,
-    /// Those of them that one leaf or sheet may hold.
+    /// Those of them that one leaf or register may hold.
     Suspects,
-    /// Keys of skipped rows, on their way into a sheet.
+    /// Keys of skipped rows, on their way into a register.
     SkippedKeys,
     /// What goes into the ledger beside the reports of the nodes.
     Carried,

@@ -116,10 +116,13 @@ pub fn select(spec: &PlotSpec, available: &[String]) -> Result<Vec<Column>> {
     Ok(columns)
 }
 
-/// As [`select`]. Where nothing is available yet, the columns are taken to be spelt as the spec spells them.
+/// As [`select`]. Where nothing is available yet, the columns are taken to be spelt as the spec spells them. So is
+/// the `deletedField`, which files may lack until the first row is deleted.
 pub fn select_or_assume(spec: &PlotSpec, available: &[String]) -> Result<Vec<Column>> {
     if !available.is_empty() {
-        return select(spec, available);
+        let deleted = spec.data.updates.iter().filter_map(|updates| updates.deleted_field.as_ref());
+        let awaited = deleted.filter(|field| !is_among(field, available)).map(|field| field.0.clone());
+        return select(spec, &Vec::from_iter(available.iter().cloned().chain(awaited)));
     }
     let declared = spec.data.parse.iter().flat_map(|parse| &parse.columns).map(|column| &column.field);
     let mut names = Vec::from_iter(fields_to_read(spec).into_iter().chain(declared).map(|field| field.0.clone()));

@@ -20,7 +20,7 @@ mod source;
 mod sql;
 
 pub use bookmark::{Bookmark, Opened, Resumed};
-pub use change::{Change, ChangeReader, Window};
+pub use change::{Change, ChangeReader, Standing};
 pub use columns::Column;
 pub use error::{Cure, Error, Result};
 pub use files::{STANDARD_INPUT, first_bytes_of, hash_of, is_stream};

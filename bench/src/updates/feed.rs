@@ -65,7 +65,7 @@ impl Feed {
         Self { past, changes, files: 0, rows, random: SmallRng::seed_from_u64(0) }
     }
 
-    /// For `data.files`. Of two rows with one key, the one from the later path counts.
+    /// For `data.files`. Of two rows with one key, the one from the later entry counts.
     pub fn entries(&self) -> [&Path; 2] {
         [&self.past, &self.changes]
     }

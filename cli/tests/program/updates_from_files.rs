@@ -2,13 +2,15 @@
 
 use std::{
     fs::{self, File},
+    sync::Arc,
     time::SystemTime,
 };
 
+use arrow_array::{ArrayRef, BooleanArray, RecordBatch, StringArray};
 use serde_json::{Value, json};
 use ssv_testbed::Project;
 
-use crate::{spec_of, support::project, table};
+use crate::{spec_of, support::project, table, typed_files::parquet};
 
 fn growing(key: Option<&str>) -> (Project, Value) {
     let updates = key.map_or(json!({}), |_| json!({"deletedField": "gone"}));
@@ -84,7 +86,11 @@ fn a_bad_file_loses_nothing() {
     project.build(&[]).refused(&["in/3.csv", "three"]);
     assert_eq!(published(&project), first);
     build(project.write("in/3.csv", "a,b,c\n3,3,three\n"), &[], &["Updated", "2 new rows from 2 new files"]);
-    project.write("in/4.csv", "c,gone\none,perhaps\n").build(&[]).refused(&["deletedField", "perhaps"]);
+    project.write("in/4.csv", "c,gone\none,perhaps\n").build(&[]).refused(&[
+        "deletedField",
+        "row 1 of in/4.csv",
+        "perhaps",
+    ]);
 }
 
 #[test]
@@ -98,6 +104,34 @@ fn the_last_row_of_a_key_counts() {
     for options in [&[][..], &["--rebuild"]] {
         assert_eq!(table(&project.serve(options), &["a"]), json!([[3], [4], [7], [8]]));
     }
+}
+
+#[test]
+fn changes_come_after_the_entry_before_them() {
+    let (project, mut spec) = growing(Some("c"));
+    spec["data"]["files"] = json!(["snapshot.csv", "in"]);
+    project
+        .write("snapshot.csv", "a,b,c\n1,1,k\n5,5,l\n")
+        .write("in/1.csv", "a,b,c\n2,2,k\n")
+        .write_spec("plot", &spec);
+    build(&project, &[], &["Built", "there is no column \"gone\""]);
+    build(project.write("in/2.csv", "c,gone\nl,2024-01-01\n"), &[], &["Updated", "1 deleted"]);
+    assert_eq!(table(&project.serve(&[]), &["a"]), json!([[2]]));
+}
+
+#[test]
+fn a_key_of_another_type_is_refused_until_its_type_is_given() {
+    let (project, mut spec) = growing(Some("c"));
+    spec["data"]["files"] = json!(["in"]);
+    project.write("in/1.csv", "a,b,c\n1,1,1\n2,2,2\n").write_spec("plot", &spec).build(&[]).succeeded();
+    let deletion: [(&str, ArrayRef); 2] =
+        [("c", Arc::new(StringArray::from(vec!["1"]))), ("gone", Arc::new(BooleanArray::from(vec![true])))];
+    project.write("in/2.parquet", parquet(&RecordBatch::try_from_iter(deletion).unwrap(), 1));
+    for options in [&[][..], &["--rebuild"]] {
+        project.build(options).refused(&["keyField", "a number in row 1 of in/1.csv", "text in row 1 of in/2.parquet"]);
+    }
+    spec["data"]["parse"] = json!({"columns": [{"field": "c", "type": "text"}]});
+    assert_eq!(table(&project.write_spec("plot", &spec).serve(&[]), &["c"]), json!([["2"]]));
 }
 
 #[test]

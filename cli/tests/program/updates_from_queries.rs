@@ -51,7 +51,7 @@ fn rows_that_share_the_cursor_or_come_late_are_neither_lost_nor_doubled() {
     plot.after("INSERT INTO t VALUES (0, 2, 10), (0, 4, 5), (0, 3, NULL)", "3 added", &[1, 2, 2, 2, 3, 3, 4]);
     // The first of these is later than the overlap allows.
     plot.after("INSERT INTO t VALUES (0, 9, 4), (0, 5, 12)", "1 added", &[1, 2, 2, 2, 3, 3, 4, 5]);
-    plot.after("UPDATE t SET a = 6, at = 13 WHERE a = 5", "there is no keyField", &[1, 2, 2, 2, 3, 3, 4, 6, 9]);
+    plot.after("UPDATE t SET a = 6, at = 13 WHERE a = 5", "have no key", &[1, 2, 2, 2, 3, 3, 4, 6, 9]);
 }
 
 #[test]
@@ -65,6 +65,31 @@ fn a_key_follows_its_greatest_cursor() {
     plot.after("INSERT INTO t VALUES (4, 4, '2999-01-01'), (5, 5, 'infinity')", "2 added", &[3, 4, 5]);
     plot.after("INSERT INTO t VALUES (6, 6, '2020-01-02')", "read 1 new row: 1 added", &[3, 4, 5, 6]);
     plot.after("ALTER TABLE t ALTER a TYPE bigint", "the query's columns have changed", &[3, 4, 5, 6]);
+}
+
+#[test]
+fn the_database_says_which_cursor_is_greater() {
+    let pairs = [
+        ("xid8", "999", "1000"),
+        ("pg_lsn", "0/FFFFFF", "0/1000000"),
+        ("numeric", "1700000000.123456788", "1700000000.123456789"),
+    ];
+    for (cursor_type, older, newer) in pairs {
+        let plot = Followed::new(cursor_type, Some("id"), Value::Null);
+        plot.after(&format!("INSERT INTO t VALUES (1, 9, '{older}'), (1, 1, '{newer}'), (1, 8, NULL)"), "Built", &[1]);
+        plot.after(&format!("INSERT INTO t VALUES (2, 2, '{newer}')"), "read 1 new row: 1 added, 0 replaced", &[1, 2]);
+    }
+}
+
+#[test]
+fn what_a_cursor_cannot_follow_is_read_again() {
+    let plot = Followed::new("int", Some("id"), Value::Null);
+    plot.after("INSERT INTO t VALUES (1, 1, 50), (NULL, 2, 50)", "Built", &[1, 2]);
+    plot.after("UPDATE t SET a = 3, at = 51 WHERE a = 2", "have no key", &[1, 3]);
+    plot.after("INSERT INTO t VALUES (4, 4, 52)", "1 added", &[1, 3, 4]);
+    plot.after("TRUNCATE t; INSERT INTO t VALUES (5, 5, 1)", "the greatest cursors are gone", &[5]);
+    let other_table = "CREATE SCHEMA postgres; CREATE TABLE postgres.t AS SELECT id, 6 a, at, gone, b FROM public.t";
+    plot.after(other_table, "another database", &[6]);
 }
 
 #[test]

@@ -11,10 +11,12 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::{
     chunks::ChunkWriter,
     intake::{Intake, StagedRows},
+    key_type::KeyType,
+    statistics::key_column_of,
 };
 use crate::{
     Job, Result,
-    ledger::{Recall, Window},
+    ledger::{Recall, RowHash, Window},
 };
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -22,12 +24,14 @@ pub struct ChangeLog {
     pub fresh: u64,
     /// The changes that the next update will get again.
     pub window: Window,
+    pub key_type: KeyType,
 }
 
 impl ChangeLog {
-    pub fn add(&mut self, other: Self) {
+    pub fn add(&mut self, other: Self) -> Result<()> {
         self.fresh += other.fresh;
         self.window.add(other.window);
+        self.key_type.add(other.key_type)
     }
 }
 
@@ -36,7 +40,8 @@ impl ChangeLog {
 pub struct StagedChange<'a> {
     pub is_fresh: bool,
     pub is_deleted: bool,
-    pub cursor: Value<'a>,
+    /// See [`ssv_sources::Standing::order`].
+    pub order: Value<'a>,
     pub row: Row<'a>,
 }
 
@@ -45,14 +50,14 @@ impl<'a> StagedChange<'a> {
     pub fn read(staged: Row<'a>) -> Self {
         let (head, row) = staged.split_at(3);
         let is_set = |column| head.get(column) == Value::Boolean(true);
-        Self { is_fresh: is_set(0), is_deleted: is_set(1), cursor: head.get(2), row }
+        Self { is_fresh: is_set(0), is_deleted: is_set(1), order: head.get(2), row }
     }
 
     /// Replaces `out` with its row in a chunk.
     #[inline]
     fn write(&self, out: &mut Vec<u8>) {
         out.clear();
-        [Value::Boolean(self.is_fresh), Value::Boolean(self.is_deleted), self.cursor]
+        [Value::Boolean(self.is_fresh), Value::Boolean(self.is_deleted), self.order]
             .iter()
             .for_each(|value| value.write(out));
         out.extend_from_slice(self.row.0);
@@ -67,6 +72,8 @@ enum Destination<'a> {
 pub struct ChangeIntake<'a> {
     reader: ChangeReader<'a>,
     recall: Option<&'a Recall>,
+    key_column: Option<usize>,
+    rows_before: u64,
     destination: Destination<'a>,
     log: ChangeLog,
     scratch: Vec<u8>,
@@ -76,23 +83,38 @@ impl<'a> ChangeIntake<'a> {
     /// `columns` are those of the source.
     pub fn new(job: &'a Job, columns: &'a [Column], first_owner: usize, recall: Option<&'a Recall>) -> Result<Self> {
         let reader = ChangeReader::new(job.spec(), columns);
-        let destination = match job.spec().data.key_field {
+        let key_column = job.spec().data.key_field.as_ref().map(|key| key_column_of(key, reader.kept)).transpose()?;
+        let destination = match key_column {
             Some(_) => Destination::Changes(ChunkWriter::new(job.staging(), first_owner)),
             None => Destination::Rows(Box::new(Intake::new(job, reader.kept, first_owner)?)),
         };
-        Ok(Self { reader, recall, destination, log: ChangeLog::default(), scratch: Vec::new() })
+        Ok(Self {
+            reader,
+            recall,
+            key_column,
+            rows_before: 0,
+            destination,
+            log: ChangeLog::default(),
+            scratch: Vec::new(),
+        })
     }
 
-    pub fn take(&mut self, whole: Row) -> Result<()> {
-        let Change { row, is_deleted, cursor, window } = self.reader.read(whole)?;
-        let mut change = StagedChange { is_fresh: true, is_deleted, cursor, row };
-        if window.comes_again || window.was_reached {
-            change.write(&mut self.scratch);
-            let hash = xxh3_64(&self.scratch);
-            if window.comes_again {
+    /// `describe` says where the user finds a row, given how many came before it.
+    pub fn take(&mut self, whole: Row, describe: impl Fn(u64) -> String) -> Result<()> {
+        let rows_before = self.rows_before;
+        self.rows_before += 1;
+        let Change { row, is_deleted, cursor, standing } = self.reader.read(whole, || describe(rows_before))?;
+        let key = self.key_column.map_or(Value::Null, |column| row.get(column));
+        self.log.key_type.see(key, || describe(rows_before))?;
+        let mut change = StagedChange { is_fresh: true, is_deleted, order: standing.order, row };
+        if standing.comes_again || standing.was_reached {
+            // The order may be another in the next reading, but the cursor is the same.
+            StagedChange { order: cursor, ..change }.write(&mut self.scratch);
+            let hash = RowHash::new(xxh3_64(&self.scratch), key != Value::Null);
+            if standing.comes_again {
                 self.log.window.see(hash);
             }
-            change.is_fresh = !(window.was_reached && self.recall.is_some_and(|recall| recall.meets_again(hash)));
+            change.is_fresh = !(standing.was_reached && self.recall.is_some_and(|recall| recall.meets_again(hash)));
         }
         self.log.fresh += u64::from(change.is_fresh);
         match &mut self.destination {

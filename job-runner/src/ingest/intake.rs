@@ -28,7 +28,7 @@ pub struct StagedRows {
 impl StagedRows {
     pub fn add(&mut self, other: Self) -> Result<()> {
         self.chunks.extend(other.chunks);
-        self.log.add(other.log);
+        self.log.add(other.log)?;
         self.statistics.add(other.statistics)
     }
 }

@@ -3,7 +3,7 @@
 //! A source is cut into units, such as files, and a unit into strands, which threads read side by side.
 //!
 //! - `strand` reads one strand. `shared_query` spreads the strands of a query over several processes.
-//! - `intake` stages rows in `chunks`. For a plot with updates, `changes` comes before it.
+//! - `intake` stages rows in `chunks`. For a plot with updates, `changes` comes before it, and checks the `key_type`.
 //! - `collector` looks at each row, and adds it to the `statistics`, which also show `outliers`.
 //! - `grouping` counts the rows of each group, and `weight` says how much of a partition a row takes.
 //! - `longitudes` brings a row into a map's extent if it lies a whole turn away.
@@ -13,6 +13,7 @@ mod chunks;
 mod collector;
 mod grouping;
 mod intake;
+mod key_type;
 mod longitudes;
 mod outliers;
 mod shared_query;
@@ -27,10 +28,11 @@ pub use chunks::Chunk;
 pub use collector::{SkipReason, samples_per_partition};
 pub use grouping::GroupCounts;
 pub use intake::{Intake, StagedRows};
+pub use key_type::KeyType;
 use serde::{Deserialize, Serialize};
 use ssv_crds::BuildPhase;
 use ssv_sources::{Bookmark, Inventory, Invitation, Opened, Survey};
-pub use statistics::{ColumnStatistics, Statistics, column_of};
+pub use statistics::{ColumnStatistics, Statistics, column_of, key_column_of};
 use strand::StrandReader;
 pub use weight::Weights;
 

@@ -147,7 +147,10 @@ impl ColumnStatistics {
             [kind] => kind,
             ref kinds => {
                 let kinds = format!("{kinds:?}").to_lowercase();
-                let message = format!("column {:?} has different types in different files: {kinds}", self.name);
+                let message = format!(
+                    "column {:?} has different types in different files: {kinds}; give it one in spec.data.parse.columns",
+                    self.name
+                );
                 return Err(Error::input("spec.data.files", message));
             }
         };
@@ -164,4 +167,8 @@ impl ColumnStatistics {
 pub fn column_of(field: &Text, names: &[&str]) -> Result<usize> {
     let missing = || Error::Inconsistent(format!("the spec changed during the build: column {field} was not read"));
     field.matches(names).first().copied().ok_or_else(missing)
+}
+
+pub fn key_column_of(key: &Text, columns: &[Column]) -> Result<usize> {
+    column_of(key, &Vec::from_iter(columns.iter().map(|column| column.name.as_str())))
 }

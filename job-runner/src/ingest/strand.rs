@@ -21,7 +21,7 @@ pub struct StrandReader<'a> {
 
 impl StrandReader<'_> {
     pub fn read(self, unit: usize, strand: usize) -> Result<StagedRows> {
-        let mut rows = self.take_in(unit + strand, |sink| self.source.read(unit, strand, sink))?;
+        let mut rows = self.take_in(unit, strand, |sink| self.source.read(unit, strand, sink))?;
         for axis in &mut rows.statistics.extremes {
             axis.describe_rows(|rows_before| self.source.describe_row(unit, rows_before));
         }
@@ -30,23 +30,25 @@ impl StrandReader<'_> {
 
     /// Reads a strand for the process that sent the invitation.
     pub fn read_for(self, invitation: &Invitation, strand: usize) -> Result<StagedRows> {
-        self.take_in(strand, |sink| self.source.read_for(invitation, strand, sink))
+        self.take_in(0, strand, |sink| self.source.read_for(invitation, strand, sink))
     }
 
     /// The statistics of no rows, which still name the columns.
     pub fn read_nothing(self) -> Result<StagedRows> {
-        self.take_in(0, |_| Ok(()))
+        self.take_in(0, 0, |_| Ok(()))
     }
 
     fn take_in(
         self,
-        first_owner: usize,
+        unit: usize,
+        strand: usize,
         read: impl FnOnce(&mut dyn RowSink) -> ssv_sources::Result<()>,
     ) -> Result<StagedRows> {
-        let (job, columns) = (self.job, self.source.columns());
+        let (job, columns, first_owner) = (self.job, self.source.columns(), unit + strand);
         if job.spec().data.updates.is_some() {
+            let describe = |rows_before| self.source.describe_row(unit, rows_before);
             let mut intake = ChangeIntake::new(job, columns, first_owner, self.recall)?;
-            read(&mut Sink::new(job.progress, |row| intake.take(row)))?;
+            read(&mut Sink::new(job.progress, |row| intake.take(row, describe)))?;
             return intake.finish();
         }
         let mut intake = Intake::new(job, columns, first_owner)?;

@@ -2,17 +2,17 @@
 //!
 //! - `record` is what each node adds to its report, with the `roster` of a leaf's keys.
 //! - `window` knows the rows of a query that the next update will get again.
-//! - `sheets` list the keys of the rows that were skipped.
+//! - `registers` list the keys of the rows that were skipped.
 
 mod record;
+mod registers;
 mod roster;
-mod sheets;
 mod window;
 
 pub use record::{LeafRecord, NodeRecord, stored_rows};
+pub use registers::{Registers, SkippedKey};
 pub use roster::{KeyId, Roster};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
-pub use sheets::{Sheets, SkippedKey};
 use ssv_layout::{KdTree, PositionSample};
 use ssv_sources::Bookmark;
 use ssv_store::{
@@ -22,9 +22,15 @@ use ssv_store::{
         decompress,
     },
 };
-pub use window::{Recall, Window};
+pub use window::{Recall, RowHash, Window};
 
-use crate::{Error, Job, Result, ingest::GroupCounts, node::NodeReport, partition::Tasks, staging::Staged};
+use crate::{
+    Error, Job, Result,
+    ingest::{GroupCounts, KeyType},
+    node::NodeReport,
+    partition::Tasks,
+    staging::Staged,
+};
 
 /// Raise it whenever a type that is stored in the ledger changes. Older builds are then built again in full, once.
 const VERSION: u32 = 1;
@@ -42,10 +48,11 @@ pub struct Ledger {
 pub struct Carried {
     pub bookmark: Bookmark,
     pub window: Window,
+    pub key_type: KeyType,
     pub distinct: PositionSample,
     /// As they were before any commonest values were chosen.
     pub groups: GroupCounts,
-    pub sheets: Sheets,
+    pub registers: Registers,
 }
 
 impl Ledger {
@@ -68,8 +75,8 @@ impl Ledger {
     ) -> Result<()> {
         let mut carried: Carried = job.staging().get(Staged::Carried.of(0))?;
         let mut writer = LedgerWriter { store: job.store, build: &tasks.target, next_segment: tasks.next_segment };
-        carried.sheets.write_staged(job.staging(), &mut writer)?;
-        manifest.segments.extend(carried.sheets.stored.iter().map(|sheet| sheet.segment.clone()));
+        carried.registers.write_staged(job.staging(), &mut writer)?;
+        manifest.segments.extend(carried.registers.stored.iter().map(|register| register.segment.clone()));
         let (segment, block) = writer.write(&Self { tree, nodes, carried })?;
         manifest.segments.push(segment.describe());
         manifest.ledger = Some(StoredLedger { block, version: VERSION, lineage: tasks.lineage });

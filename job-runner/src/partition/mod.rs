@@ -15,7 +15,7 @@ mod shuffle;
 mod tasks;
 mod winners;
 
-pub use arrivals::{Arrivals, Reading, count_groups};
+pub use arrivals::{Arrivals, Handover, count_groups};
 use keys::KeyCollector;
 pub use partitioning::Partitioning;
 use shuffle::OwnedParcel;

@@ -72,6 +72,8 @@ fn widened([least, greatest]: [f64; 2], scale: Scale, axis: usize, passed: [bool
     let [start, end] = [low - before * (high - low), high + after * (high - low)].map(|end| projection.bend(end));
     let [start, end] = match scale {
         Scale::Time => [start.floor(), end.ceil()],
+        // Longitudes may also run from 0 to 360.
+        Scale::Mercator if axis == 0 && (least < -180.0 || greatest > 180.0) => [start.max(-360.0), end.min(360.0)],
         Scale::Mercator => [start.max(-LIMITS_OF_A_MAP[axis]), end.min(LIMITS_OF_A_MAP[axis])],
         // Counts and prices never fall below zero.
         Scale::Linear if least >= 0.0 => [start.max(0.0), end],

@@ -15,7 +15,7 @@ use ssv_store::{
 use super::shuffle::{Lane, OwnedParcel, Shuffle, into_units};
 use crate::{
     Job, Result, Share,
-    ingest::{Chunk, Intake, StagedChange, StagedRows, column_of},
+    ingest::{Chunk, Intake, StagedChange, StagedRows, key_column_of},
     ledger::{KeyId, SkippedKey},
     staging::Staged,
 };
@@ -48,14 +48,14 @@ pub struct Contest<'a> {
 
 /// A change as it is staged, with the id of its key.
 #[derive(Clone, Copy)]
-struct Entrant<'a> {
+struct Contender<'a> {
     id: Option<KeyId>,
     staged: Row<'a>,
 }
 
 impl<'a> Contest<'a> {
     pub fn new(job: &'a Job, columns: &'a [Column], key: &Text, changes: Vec<Chunk>, retires: bool) -> Result<Self> {
-        let key_column = column_of(key, &Vec::from_iter(columns.iter().map(|column| column.name.as_str())))?;
+        let key_column = key_column_of(key, columns)?;
         Ok(Self { job, columns, key_column, units: into_units(changes), retires })
     }
 
@@ -96,7 +96,7 @@ impl<'a> Contest<'a> {
             decompress_onto(&self.job.staging().get_as_stored(*chunk)?, &mut run)?;
         }
         let mut runs = vec![Vec::new(); self.buckets()];
-        for (turn, Entrant { id, staged }) in self.winners_in(&run).into_iter().enumerate() {
+        for (turn, Contender { id, staged }) in self.winners_in(&run).into_iter().enumerate() {
             let bucket = id.map_or(turn % self.buckets(), |id| id.bucket(self.buckets()));
             append_row(&mut runs[bucket], staged);
         }
@@ -112,7 +112,7 @@ impl<'a> Contest<'a> {
         let inputs = self.shuffle().receive(bucket, |parcel| Ok(decompress_onto(parcel.rows, &mut run)?))?;
         let mut intake = Intake::new(self.job, self.columns, bucket)?;
         let (mut retired, mut skipped) = (RetiredKeys::default(), Vec::new());
-        for Entrant { id, staged } in self.winners_in(&run) {
+        for Contender { id, staged } in self.winners_in(&run) {
             let StagedChange { is_fresh: true, is_deleted, row, .. } = StagedChange::read(staged) else { continue };
             let skip_reason = if is_deleted { None } else { intake.take(row)? };
             let Some(id) = id else { continue };
@@ -128,20 +128,20 @@ impl<'a> Contest<'a> {
     }
 
     /// In the order of their ids. A change without a key has no rival. `run` is in the order of reading.
-    fn winners_in<'run>(&self, run: &'run [u8]) -> Vec<Entrant<'run>> {
-        let entrant = |staged| Entrant { id: KeyId::of(StagedChange::read(staged).row, self.key_column), staged };
-        let mut entrants = Vec::from_iter(rows(run).map(entrant));
+    fn winners_in<'run>(&self, run: &'run [u8]) -> Vec<Contender<'run>> {
+        let contender = |staged| Contender { id: KeyId::of(StagedChange::read(staged).row, self.key_column), staged };
+        let mut contenders = Vec::from_iter(rows(run).map(contender));
         // A row's address tells which of two was read first.
-        entrants.sort_unstable_by_key(|entrant| (entrant.id, entrant.staged.0.as_ptr()));
+        contenders.sort_unstable_by_key(|contender| (contender.id, contender.staged.0.as_ptr()));
         let is_query = self.job.spec().data.query.is_some();
-        entrants.dedup_by(|later, best| {
+        contenders.dedup_by(|later, best| {
             let are_rivals = later.id.is_some() && later.id == best.id;
             if are_rivals && (!is_query || precedence(later.staged, best.staged).is_gt()) {
                 *best = *later;
             }
             are_rivals
         });
-        entrants
+        contenders
     }
 }
 
@@ -149,8 +149,8 @@ impl<'a> Contest<'a> {
 /// Of two that are the same, the one that was read before wins, since that changes nothing.
 fn precedence(first: Row, second: Row) -> Ordering {
     let [first, second] = [first, second].map(StagedChange::read);
-    let has_cursor = |change: &StagedChange| change.cursor != Value::Null;
-    let by_cursor = has_cursor(&first).cmp(&has_cursor(&second)).then(first.cursor.order(&second.cursor));
+    let has_cursor = |change: &StagedChange| change.order != Value::Null;
+    let by_cursor = has_cursor(&first).cmp(&has_cursor(&second)).then(first.order.order(&second.order));
     let [first, second] = [first, second].map(|change| (change.is_deleted, change.row.0, !change.is_fresh));
     by_cursor.then(first.cmp(&second))
 }

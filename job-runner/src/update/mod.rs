@@ -24,7 +24,7 @@ use crate::{
     Job, Result, Share, cluster, index,
     ingest::{self, Ingested},
     ledger::{LeafRecord, Ledger, Recall},
-    local::{PhaseTimes, drop_unfinished_builds},
+    local::{PhaseTimes, clean_up},
     merge, partition,
     staging::Staged,
 };
@@ -62,29 +62,44 @@ pub fn run(job: &Job, published: &BuildManifest) -> Result<Updated> {
         Resumed::NothingNew => Ok(Updated::NothingNew),
         Resumed::MustReadAll(reason) => Ok(Updated::NeedsBuild(reason)),
         Resumed::More { opened, new_files } => {
-            drop_unfinished_builds(job.store, &job.plot.store_key())?;
-            let first_segment = job.store.begin_sharing(&job.plot.store_key(), &job.build, &published.build)?;
-            let updated =
-                read_and_publish(job, Base { manifest: published, ledger, first_segment }, opened, new_files, start);
-            if let Ok(Updated::Published { .. }) = updated {
-                job.free_replaced_builds()?;
-            } else {
-                // An error is ignored, because the next update drops what is left.
-                drop_unfinished_builds(job.store, &job.plot.store_key()).ok();
+            let base = Base { manifest: published, ledger, first_segment: begin(job, published)? };
+            let updated = read_and_publish(job, base, opened, new_files, start);
+            let freed = match updated {
+                Ok(Updated::Published { .. }) => job.free_replaced_builds(),
+                _ => clean_up(job.store, &job.plot.store_key()),
+            };
+            if let Err(error) = freed {
+                tracing::warn!("the next update must free what this one has left: {error}");
             }
             updated
         }
     }
 }
 
+/// Returns the first id for the update's own segments.
+fn begin(job: &Job, base: &BuildManifest) -> Result<SegmentId> {
+    let (store, plot) = (job.store, job.plot.store_key());
+    clean_up(store, &plot)?;
+    let first_segment = match store.begin_sharing(&plot, &job.build, &base.build) {
+        // An update was killed before it could mark its build as one to clean up.
+        Err(ssv_store::Error::Settings(_)) => {
+            let mut unfinished = store.builds(&plot)?.into_iter().filter(|build| !build.published);
+            unfinished.try_for_each(|build| store.drop_build(&build.id))?;
+            store.begin_sharing(&plot, &job.build, &base.build)?
+        }
+        begun => begun?,
+    };
+    job.staging().put(Staged::UnderLock.of(0), &())?;
+    Ok(first_segment)
+}
+
 fn read_and_publish(job: &Job, mut base: Base, opened: Opened, new_files: usize, start: Instant) -> Result<Updated> {
     let (mut times, mut lap) = (PhaseTimes::new(), start);
     let mut end_phase = |phase| times.push((phase, std::mem::replace(&mut lap, Instant::now()).elapsed()));
-    job.staging().put(Staged::UnderLock.of(0), &())?;
 
     let recall = Recall::of(std::mem::take(&mut base.ledger.carried.window));
     ingest::read(job, Share::ALL, &opened, Some(&recall))?;
-    if let Some(reason) = recall.doubt(job.spec().data.key_field.is_some()) {
+    if let Some(reason) = recall.doubt() {
         return Ok(Updated::NeedsBuild(reason));
     }
     // This ends the transaction of a query.

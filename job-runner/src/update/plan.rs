@@ -17,7 +17,8 @@ use super::{
 use crate::{
     Error, Job, Result, Share,
     ingest::{Ingested, StagedRows, Statistics, Weights},
-    partition::{Arrivals, Partitioning, Reading, Task, Tasks},
+    partition::{Arrivals, Handover, Partitioning, Task, Tasks},
+    staging::{Staged, Staging},
 };
 
 /// The old and the new segments of an update lie side by side for a moment, and PostgreSQL never gives that room back.
@@ -29,16 +30,17 @@ const MOST_SEGMENT_IDS: SegmentId = 1 << 30;
 
 /// The changes that it returns count the rows that are added, replaced and deleted.
 pub fn make(job: &Job, base: &Base, ingested: Ingested) -> Result<(Partitioning, Changes)> {
-    let Arrivals { rows: mut fresh, reading: Some(mut reading) } = Arrivals::new(job, Share::ALL, ingested, true)?
+    let Arrivals { rows: mut fresh, handover: Some(mut handover) } = Arrivals::new(job, Share::ALL, ingested, true)?
     else {
         return Err(Error::Inconsistent("the source gave no bookmark".into()));
     };
+    handover.key_type.add(base.ledger.carried.key_type.clone())?;
     let arrived = fresh.statistics.rows + fresh.statistics.skipped.total();
-    let (suspects, mut dissolved) = (Suspects::find(job, base, reading.buckets)?, Dissolved::default());
+    let (suspects, mut dissolved) = (Suspects::find(job, base, handover.buckets)?, Dissolved::default());
     fresh.statistics.skipped.add(&base.manifest.blueprint.skipped);
-    suspects.revise_sheets(&mut reading.sheets, &mut fresh.statistics.skipped, &mut dissolved.changes)?;
+    suspects.revise_registers(&mut handover.registers, &mut fresh.statistics.skipped, &mut dissolved.changes)?;
 
-    let (tree, columns) = (&base.ledger.tree, reading.columns.clone());
+    let (tree, columns) = (&base.ledger.tree, handover.columns.clone());
     let dissolver = Dissolver { job, base, columns: &columns, suspects: &suspects };
     dissolver.dissolve(suspects.leaves(), &mut dissolved)?;
     let loads = loads(job, base, &fresh, &dissolved)?;
@@ -47,27 +49,31 @@ pub fn make(job: &Job, base: &Base, ingested: Ingested) -> Result<(Partitioning,
 
     let Changes { replaced, deleted, .. } = dissolved.changes;
     let changes = Changes { added: arrived - replaced, replaced, deleted, ..Changes::default() };
-    let draft = Draft { job, base, fresh: &fresh, dissolved: &dissolved, loads: &loads, stumps: &stumps };
-    let partitioning = match draft.on_the_same_plane()? {
+    let planner = Planner { job, base, fresh: &fresh, dissolved: &dissolved, loads: &loads, stumps: &stumps };
+    let partitioning = match planner.on_the_same_plane()? {
         Some((mut partitioning, statistics)) => {
             if partitioning.tasks.target != job.build {
-                restage_sheets(job, base, &mut reading)?;
+                restage_registers(job, base, &mut handover)?;
             }
-            reading.carry(job, &statistics)?;
+            handover.carry(job, &statistics)?;
             partitioning.tasks.base = Some(base.manifest.build.clone());
             partitioning
         }
         None => {
             dissolver.dissolve(tree.leaves(), &mut dissolved)?;
             fresh.add(dissolved.survivors)?;
-            restage_sheets(job, base, &mut reading)?;
-            let all = Arrivals { rows: fresh, reading: Some(reading) };
+            restage_registers(job, base, &mut handover)?;
+            let all = Arrivals { rows: fresh, handover: Some(handover) };
             let mut partitioning = all.divide(job, Some(&base.manifest.blueprint))?;
             partitioning.tasks.target = rand::random::<u32>().into();
             partitioning
         }
     };
-    job.store.create_build(&job.plot.store_key(), &partitioning.tasks.target)?;
+    let target = &partitioning.tasks.target;
+    if *target != job.build {
+        job.store.create_build(&job.plot.store_key(), target)?;
+        Staging { store: job.store, build: target }.put(Staged::UnderLock.of(0), &())?;
+    }
     Ok((Partitioning { source_stamp: base.manifest.source_stamp.clone(), ..partitioning }, changes))
 }
 
@@ -89,16 +95,16 @@ fn loads(job: &Job, base: &Base, fresh: &StagedRows, dissolved: &Dissolved) -> R
     Ok(loads)
 }
 
-/// A build with a table of its own cannot list the base's sheets.
-fn restage_sheets(job: &Job, base: &Base, reading: &mut Reading) -> Result<()> {
-    for sheet in std::mem::take(&mut reading.sheets.stored) {
-        reading.sheets.stage(job.staging(), &sheet.read(job.store, &base.manifest.build)?)?;
+/// A build with a table of its own cannot list the base's registers.
+fn restage_registers(job: &Job, base: &Base, handover: &mut Handover) -> Result<()> {
+    for register in std::mem::take(&mut handover.registers.stored) {
+        handover.registers.stage(job.staging(), &register.read(job.store, &base.manifest.build)?)?;
     }
     Ok(())
 }
 
 /// An update whose stumps are dissolved, and whose other leaves are still whole.
-struct Draft<'a> {
+struct Planner<'a> {
     job: &'a Job<'a>,
     base: &'a Base<'a>,
     fresh: &'a StagedRows,
@@ -107,7 +113,7 @@ struct Draft<'a> {
     stumps: &'a [NodeId],
 }
 
-impl Draft<'_> {
+impl Planner<'_> {
     /// The partitioning, and the statistics for the ledger. None if all leaves must be dissolved.
     fn on_the_same_plane(&self) -> Result<Option<(Partitioning, Statistics)>> {
         let Self { job, base, fresh, dissolved, .. } = *self;

@@ -13,7 +13,7 @@ use ssv_store::format::{Skipped, range_union};
 use super::Base;
 use crate::{
     Job, Result, Share,
-    ledger::{KeyId, Roster, Sheets, read_block},
+    ledger::{KeyId, Registers, Roster, read_block},
     partition::{RetiredKey, RetiredKeys},
     staging::Staged,
 };
@@ -21,7 +21,7 @@ use crate::{
 /// About this many keys are looked for at a time, so that an update of any size fits in memory.
 const KEYS_PER_ROUND: usize = 4 << 20;
 
-/// A leaf or a sheet. The leaves come first, under their own ids.
+/// A leaf or a register. The leaves come first, under their own ids.
 type Holder = usize;
 
 /// The holders that may have a retired key. For each of them, those keys are staged.
@@ -46,7 +46,7 @@ impl<'a> Suspects<'a> {
     }
 
     pub fn leaves(&self) -> Vec<NodeId> {
-        self.holders.range(..self.first_sheet()).map(|leaf| *leaf as NodeId).collect()
+        self.holders.range(..self.first_register()).map(|leaf| *leaf as NodeId).collect()
     }
 
     /// The retired keys that a leaf may hold, each with whether it is deleted.
@@ -54,16 +54,21 @@ impl<'a> Suspects<'a> {
         Ok(self.staged_keys(leaf as Holder)?.into_iter().map(|key| (key.id, key.is_deleted)).collect())
     }
 
-    /// Strikes the retired keys off the base's sheets and off the count of skipped rows, and adds what is left to `sheets`.
-    pub fn revise_sheets(&self, sheets: &mut Sheets, skipped: &mut Skipped, changes: &mut Changes) -> Result<()> {
-        for (holder, sheet) in (self.first_sheet()..).zip(&self.base.ledger.carried.sheets.stored) {
-            if sheet.is_full() && !self.holders.contains(&holder) {
-                sheets.stored.push(sheet.clone());
+    /// Strikes the retired keys off the base's registers and off the count of skipped rows, and adds what is left to `registers`.
+    pub fn revise_registers(
+        &self,
+        registers: &mut Registers,
+        skipped: &mut Skipped,
+        changes: &mut Changes,
+    ) -> Result<()> {
+        for (holder, register) in (self.first_register()..).zip(&self.base.ledger.carried.registers.stored) {
+            if register.is_full() && !self.holders.contains(&holder) {
+                registers.stored.push(register.clone());
                 continue;
             }
             let retired = self.staged_keys(holder)?.into_iter().map(|key| (key.id.short(), key.is_deleted));
             let (retired, mut left) = (HashMap::from_iter(retired), Vec::new());
-            for key in sheet.read(self.job.store, &self.base.manifest.build)? {
+            for key in register.read(self.job.store, &self.base.manifest.build)? {
                 match retired.get(&key.short_id) {
                     Some(is_deleted) => {
                         *key.reason.count_in(skipped) -= 1;
@@ -72,12 +77,12 @@ impl<'a> Suspects<'a> {
                     None => left.push(key),
                 }
             }
-            sheets.stage(self.job.staging(), &left)?;
+            registers.stage(self.job.staging(), &left)?;
         }
         Ok(())
     }
 
-    fn first_sheet(&self) -> Holder {
+    fn first_register(&self) -> Holder {
         self.base.ledger.tree.leaves().len()
     }
 
@@ -87,7 +92,7 @@ impl<'a> Suspects<'a> {
 
     fn search(&mut self, retired: &RetiredKeys, round: i64) -> Result<()> {
         let (holders, found) =
-            (self.first_sheet() + self.base.ledger.carried.sheets.stored.len(), Mutex::new(Vec::new()));
+            (self.first_register() + self.base.ledger.carried.registers.stored.len(), Mutex::new(Vec::new()));
         self.job.for_each_unit(&Share::ALL.of(holders), |holder| {
             let Some(roster) = self.roster(holder, retired)? else { return Ok(()) };
             let keys = roster.suspects(&retired.keys, |key| key.id);
@@ -104,8 +109,8 @@ impl<'a> Suspects<'a> {
     /// None where it need not be read. Keys that count upwards, for one, lie beyond those of every leaf.
     fn roster(&self, holder: Holder, retired: &RetiredKeys) -> Result<Option<Roster>> {
         let (store, Base { manifest, ledger, .. }) = (self.job.store, self.base);
-        if let Some(sheet) = holder.checked_sub(self.first_sheet()) {
-            let keys = ledger.carried.sheets.stored[sheet].read(store, &manifest.build)?;
+        if let Some(register) = holder.checked_sub(self.first_register()) {
+            let keys = ledger.carried.registers.stored[register].read(store, &manifest.build)?;
             return Ok(Some(Roster::of_short_ids(keys.iter().map(|key| key.short_id))));
         }
         let leaf = self.base.leaf(holder as NodeId)?;

@@ -69,7 +69,7 @@ impl Versioned {
         };
         let mut files: Vec<_> = files.into_iter().map(with_version).collect::<Result<_>>()?;
         if data.updates.is_some() {
-            files.sort_by_cached_key(|(version, _)| natural_order(&version.name));
+            files.sort_by_cached_key(|(version, file)| (file.entry, natural_order(&version.name)));
         }
         Ok(Self { files, notes })
     }
@@ -112,7 +112,7 @@ impl Versioned {
 }
 
 /// A text that sorts as people sort names: `part-9` comes before `part-10`.
-pub fn natural_order(name: &str) -> String {
+fn natural_order(name: &str) -> String {
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(String::from_utf8_lossy);
     runs.map(
         |run| if run.starts_with(|first: char| first.is_ascii_digit()) { format!("{run:0>30}") } else { run.into() },

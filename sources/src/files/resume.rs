@@ -1,12 +1,12 @@
 //! Opens the files of a build, or only those that are new since a bookmark.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 use ssv_crds::PlotSpec;
 
 use super::{
     gathering::{self, Amount, name_files},
-    identity::{FileVersion, Versioned, natural_order},
+    identity::{FileVersion, Versioned},
     listing::Listing,
     source::{Files, Spelling, Wanted},
 };
@@ -37,6 +37,7 @@ pub fn resume(spec: &PlotSpec, settings: &SourceSettings, names: &[String], read
     if let Some(reason) = what_has_changed(&read.files, &found) {
         return Ok(Resumed::MustReadAll(reason));
     }
+    let order_note = note_on_order(&read.files, &found).filter(|_| spec.data.key_field.is_some());
     found.put_first(&read.files);
     found.files.drain(..read.files.len());
     // A file without bytes is most likely about to be written.
@@ -45,7 +46,7 @@ pub fn resume(spec: &PlotSpec, settings: &SourceSettings, names: &[String], read
     if new_files == 0 {
         return Ok(Resumed::NothingNew);
     }
-    found.notes.extend(note_on_order(spec, &read.files, &found.files[0].0));
+    found.notes.extend(order_note);
     let opened = open_after(spec, found, names, read)?;
     Ok(match what_reads_otherwise(spec, names, read, &opened)? {
         Some(column) => Resumed::MustReadAll(format!("the new files change how column {column:?} is read")),
@@ -64,11 +65,12 @@ fn what_has_changed(read: &[FileVersion], found: &Versioned) -> Option<String> {
 }
 
 /// Of two rows with one key the later is kept, so the order matters, and a new store would only know the names.
-fn note_on_order(spec: &PlotSpec, read: &[FileVersion], first_new: &FileVersion) -> Option<String> {
-    let last = read.last().filter(|_| spec.data.key_field.is_some())?;
-    let (new, old) = (&first_new.name, &last.name);
+fn note_on_order(read: &[FileVersion], found: &Versioned) -> Option<String> {
+    let read = HashSet::from_iter(read.iter().map(|file| &file.name));
+    let mut names = found.files.iter().filter(|(file, _)| file.size > 0).map(|(file, _)| &file.name);
+    let (new, old) = (names.find(|name| !read.contains(name))?, names.rfind(|name| read.contains(name))?);
     let effect = "its rows replace those with their keys, but a build in a new store would go by the names";
-    (natural_order(new) < natural_order(old)).then(|| format!("{new} arrived after {old}, so {effect}"))
+    Some(format!("{new} arrived after {old}, so {effect}"))
 }
 
 /// The name of a column whose stored values are not what a full build would now read.
@@ -80,7 +82,7 @@ fn what_reads_otherwise(
 ) -> Result<Option<String>> {
     let Some(Bookmark { place: Place::Files(now), .. }) = &opened.bookmark else { return Ok(None) };
     let (Some(before), Some(now)) = (&read.spelling, &now.spelling) else { return Ok(None) };
-    let (old_columns, new_columns) = (columns::select(spec, names)?, opened.source.columns());
+    let (old_columns, new_columns) = (columns::select_or_assume(spec, names)?, opened.source.columns());
     let differs = |index: &usize| {
         let (old, new) = (&before.readings[*index], &now.readings[*index]);
         new_columns.get(*index) != Some(&old_columns[*index]) || !before.evidence[*index].reads_alike(old, new)

@@ -17,6 +17,8 @@ pub struct Cursor {
     window_start: Option<String>,
     /// The greatest value seen.
     reached: Option<String>,
+    /// Whether no row was left from the earlier start on, as when a table is emptied and its sequence begins again.
+    pub has_fallen_back: bool,
     /// The name and type of each column that is read, and the database. Rows of another shape do not fit the stored ones.
     pub shape: Shape,
 }
@@ -47,6 +49,14 @@ impl CursorColumn<'_> {
         format!("({} IS NULL{})", self.alias, up_to.unwrap_or_default())
     }
 
+    /// An expression that grows with the cursor. None where the values that ssv reads have that order themselves. Those
+    /// of other types are rounded, or are text that the database sorts in a way of its own.
+    pub fn rank(&self) -> Option<String> {
+        let exact = [Type::FLOAT4, Type::FLOAT8, Type::TIMESTAMP, Type::TIMESTAMPTZ, Type::DATE];
+        (!self.is_integer() && !exact.contains(self.kind))
+            .then(|| format!("dense_rank() OVER (ORDER BY {})", self.alias))
+    }
+
     /// Where the cursor will stand once the window of `earlier` is read. `rows` is the query as a FROM clause.
     pub fn advance(&self, client: &Client, rows: &str, spec: &PlotSpec, earlier: &Cursor) -> Result<Cursor> {
         let (alias, is_believable) = (&self.alias, self.is_believable());
@@ -69,6 +79,7 @@ impl CursorColumn<'_> {
         }
         Ok(Cursor {
             window_start: window_start.or(earlier.window_start.clone()),
+            has_fallen_back: reached.is_none() && earlier.window_start.is_some(),
             reached: reached.or(earlier.reached.clone()),
             shape: Shape::default(),
         })
@@ -119,7 +130,7 @@ impl CursorColumn<'_> {
 }
 
 /// Two values as text, or none where there is no row.
-fn first_row(client: &Client, select: &str) -> Result<[Option<String>; 2]> {
+pub fn first_row(client: &Client, select: &str) -> Result<[Option<String>; 2]> {
     let values = |message| match message {
         SimpleQueryMessage::Row(row) => Some([0, 1].map(|column| row.get(column).map(str::to_owned))),
         _ => None,

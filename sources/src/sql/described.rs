@@ -1,10 +1,10 @@
 //! Finds the columns of a query that are read, and how to select each.
 
 use ssv_crds::PlotSpec;
-use tokio_postgres::{Client, Config, types::Type};
+use tokio_postgres::{Client, types::Type};
 
 use super::{
-    cursor::{Cursor, CursorColumn, Shape},
+    cursor::{Cursor, CursorColumn, Shape, first_row},
     types::{Selected, Wire},
     waiting::wait,
 };
@@ -12,7 +12,7 @@ use crate::{
     Bookmark, Error, Result,
     bookmark::Place,
     cells::Storage,
-    change::WINDOW_COLUMNS,
+    change::STANDING_COLUMNS,
     columns::{self, Column, Location},
     inventory::stamp_of,
 };
@@ -31,6 +31,8 @@ pub struct Described<'a> {
     kinds: Vec<Type>,
     pub selected: Vec<Selected>,
     pub shape: Shape,
+    /// Whether one of `selected` ranks each row among all others, so that the query cannot be cut into strands.
+    pub ranks_rows: bool,
 }
 
 impl<'a> Described<'a> {
@@ -51,11 +53,11 @@ impl<'a> Described<'a> {
             kinds.push(kind.clone());
         }
         let typed = columns.iter().zip(&kinds).map(|(column, kind)| (column.name.clone(), kind.to_string()));
-        let shape = Shape { database: database_of(url), columns: typed.collect() };
-        Ok(Self { query, url, client, names, columns, aliases, kinds, selected, shape })
+        let shape = Shape { database: database_of(url, &client)?, columns: typed.collect() };
+        Ok(Self { query, url, client, names, columns, aliases, kinds, selected, shape, ranks_rows: false })
     }
 
-    /// Adds the columns of a [`crate::Window`]. Returns the condition for the rows to read, and the next bookmark.
+    /// Adds the columns of a [`crate::Standing`]. Returns the condition for the rows to read, and the next bookmark.
     pub fn follow(&mut self, spec: &PlotSpec, rows: &str, earlier: &Cursor) -> Result<(String, Bookmark)> {
         // The cursor is the last of the columns.
         let last = self.columns.len() - 1;
@@ -66,18 +68,28 @@ impl<'a> Described<'a> {
         let column = CursorColumn { alias: format!("q.{}", self.aliases[last]), kind: &self.kinds[last] };
         let mut next = column.advance(&self.client, rows, spec, earlier)?;
         next.shape = self.shape.clone();
-        let window: [String; WINDOW_COLUMNS] = [column.in_window(&next), column.was_reached(earlier)];
-        for expression in window {
+        let rank = column.rank().filter(|_| spec.data.key_field.is_some());
+        self.ranks_rows = rank.is_some();
+        let standing: [_; STANDING_COLUMNS] = [
+            (column.in_window(&next), Wire::Boolean),
+            (column.was_reached(earlier), Wire::Boolean),
+            (rank.unwrap_or("NULL::bigint".into()), Wire::Integer),
+        ];
+        for (expression, wire) in standing {
             self.columns.push(Column::new("", ""));
-            self.selected.push(Selected { expression, wire: Wire::Boolean, storage: Storage::Other });
+            self.selected.push(Selected { expression, wire, storage: Storage::Other });
         }
         Ok((column.in_window(earlier), Bookmark { names: self.names.clone(), place: Place::Query(next) }))
     }
 }
 
-/// A hash of the server and the database in a URL. A new password or user does not change it.
-fn database_of(url: &str) -> String {
-    let place = |config: Config| format!("{:?}", (config.get_hosts(), config.get_ports(), config.get_dbname()));
-    let without_settings = url.split('?').next().unwrap_or_default();
-    stamp_of(&without_settings.parse().map(place).unwrap_or_default())
+/// A hash of the server, the database and the schemas in which tables are looked for. A new password does not change it.
+fn database_of(url: &str, client: &Client) -> Result<String> {
+    let names_the_server = |name: &str| ["host", "hostaddr", "port"].contains(&name);
+    let (address, settings) = url.split_once('?').unwrap_or((url, ""));
+    let without_user = address.rsplit('@').next().filter(|_| url.contains("://"));
+    let settings = if without_user.is_some() { settings } else { url };
+    let settings = settings.split(['&', ' ']).filter(|setting| setting.split('=').next().is_some_and(names_the_server));
+    let select = "SELECT current_database()::text, current_schemas(false)::text";
+    Ok(stamp_of(&format!("{:?}", (without_user, Vec::from_iter(settings), first_row(client, select)?))))
 }

@@ -25,7 +25,8 @@ use types::Wire;
 use waiting::wait;
 
 use crate::{
-    Column, Error, Invitation, Opened, Result, Resumed, RowSink, Source, SourceSettings,
+    Bookmark, Column, Error, Invitation, Opened, Result, Resumed, RowSink, Source, SourceSettings,
+    bookmark::Place,
     cells::{Coercion, Rules, Storage},
     runtime::block_on,
 };
@@ -76,7 +77,11 @@ pub fn resume(spec: &PlotSpec, query: &str, settings: &SourceSettings, earlier: 
     if described.shape != earlier.shape {
         return Ok(Resumed::MustReadAll("the names or types of the query's columns have changed".into()));
     }
-    Ok(Resumed::More { opened: Query::open(spec, described, 1, earlier)?, new_files: 0 })
+    let opened = Query::open(spec, described, 1, earlier)?;
+    if let Some(Bookmark { place: Place::Query(Cursor { has_fallen_back: true, .. }), .. }) = opened.bookmark {
+        return Ok(Resumed::MustReadAll("the rows with the greatest cursors are gone".into()));
+    }
+    Ok(Resumed::More { opened, new_files: 0 })
 }
 
 impl Query {
@@ -91,7 +96,8 @@ impl Query {
             let (condition, next) = described.follow(spec, &rows, earlier)?;
             (rows, bookmark) = (format!("{rows} WHERE {condition}"), Some(next));
         }
-        let Described { url, client, columns, selected, .. } = described;
+        let Described { url, client, columns, selected, ranks_rows, .. } = described;
+        let strands = if ranks_rows { 1 } else { strands };
         let expressions: Vec<&str> = selected.iter().map(|each| each.expression.as_str()).collect();
         let select = format!("SELECT {} FROM {rows}", expressions.join(", "));
         let (selects, snapshot) = match wait("", split::by_pages(&client, &select, strands))? {

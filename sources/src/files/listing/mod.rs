@@ -33,7 +33,7 @@ pub fn list(data: &Data, settings: &SourceSettings) -> Result<Listing> {
         if found.files.is_empty() {
             listing.notes.push(format!("{field} has no file yet"));
         }
-        listing.files.extend(found.files);
+        listing.files.extend(found.files.into_iter().map(|file| ListedFile { entry: index, ..file }));
         listing.notes.extend(found.notes);
     }
     listing.files.sort_by_cached_key(|file| (file.input.address(), !file.is_named));

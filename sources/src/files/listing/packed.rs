@@ -47,7 +47,7 @@ pub fn unpack(file: &ListedFile) -> Result<Listing> {
         let folder_columns = [file.folder_columns.clone(), hive::columns_in(&member.path)].concat();
         let name = format!("{}/{}", archive.name, member.path);
         let input = Input { name, size: member.size, place: Place::Packed(Arc::new(member)) };
-        listing.files.push(ListedFile { input, folder_columns, is_named });
+        listing.files.push(ListedFile { input, folder_columns, is_named, entry: file.entry });
     }
     listing.files.sort_by(|a, b| a.input.name.cmp(&b.input.name));
     Ok(listing)

@@ -1,5 +1,5 @@
 //! The keys of the rows that have no place in the plot. When such a row is replaced or deleted, it must no longer be
-//! counted as skipped. They are kept in *sheets*, so that an update writes only those again that change.
+//! counted as skipped. They are kept in *registers*, so that an update writes only those again that change.
 
 use serde::{Deserialize, Serialize};
 use ssv_store::{
@@ -14,8 +14,8 @@ use crate::{
     staging::{Staged, Staging},
 };
 
-/// A sheet with fewer keys than this is still filled up.
-const FULL_SHEET: usize = 1 << 17;
+/// A register with fewer keys than this is still filled up.
+const FULL_REGISTER: usize = 1 << 17;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct SkippedKey {
@@ -25,15 +25,15 @@ pub struct SkippedKey {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Sheet {
+pub struct Register {
     pub segment: Segment,
     block: BlockId,
     keys: usize,
 }
 
-impl Sheet {
+impl Register {
     pub fn is_full(&self) -> bool {
-        self.keys >= FULL_SHEET
+        self.keys >= FULL_REGISTER
     }
 
     pub fn read(&self, store: &dyn Store, build: &BuildId) -> Result<Vec<SkippedKey>> {
@@ -42,13 +42,13 @@ impl Sheet {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Sheets {
-    pub stored: Vec<Sheet>,
+pub struct Registers {
+    pub stored: Vec<Register>,
     /// How many lists of keys wait in staging. The first are those of the buckets.
     pub staged: usize,
 }
 
-impl Sheets {
+impl Registers {
     pub fn stage(&mut self, staging: Staging, keys: &[SkippedKey]) -> Result<()> {
         self.staged += 1;
         staging.put(Staged::SkippedKeys.of(self.staged - 1), &keys)
@@ -58,9 +58,9 @@ impl Sheets {
         let (lists, mut keys) = (std::mem::take(&mut self.staged), Vec::new());
         for list in 0..lists {
             keys.extend(staging.get::<Vec<SkippedKey>>(Staged::SkippedKeys.of(list))?);
-            if keys.len() >= FULL_SHEET || (list + 1 == lists && !keys.is_empty()) {
+            if keys.len() >= FULL_REGISTER || (list + 1 == lists && !keys.is_empty()) {
                 let (segment, block) = writer.write(&keys)?;
-                self.stored.push(Sheet { segment: segment.describe(), block, keys: keys.len() });
+                self.stored.push(Register { segment: segment.describe(), block, keys: keys.len() });
                 keys.clear();
             }
         }
