@@ -42,13 +42,17 @@ impl Filter {
         Ok(Self((!conditions.is_empty()).then_some(kept)))
     }
 
+    pub fn keeps_all(&self) -> bool {
+        self.0.is_none()
+    }
+
     pub fn keeps_group(&self, group: u32) -> bool {
         self.0.as_ref().is_none_or(|kept| kept.get(group as usize) == Some(&true))
     }
 
     /// How many rows of the whole plot pass.
     pub fn rows_kept(&self, plot: &Plot) -> u64 {
-        if self.0.is_none() {
+        if self.keeps_all() {
             return plot.blueprint().rows;
         }
         let groups = (0..).zip(&plot.blueprint().groups);
@@ -56,13 +60,13 @@ impl Filter {
     }
 
     pub fn keeps_row(&self, row: Row, plot: &Plot) -> bool {
-        self.0.is_none() || self.keeps_group(plot.group_of(row))
+        self.keeps_all() || self.keeps_group(plot.group_of(row))
     }
 
     /// A mark's details with only the kept rows in its groups and rank list. None where it has no such row.
     pub fn details<'a>(&self, mark: &Mark<'a>, plot: &Plot) -> Result<Option<Details<'a>>> {
         let mut details = mark.details(plot)?;
-        if self.0.is_some() {
+        if !self.keeps_all() {
             details.merged.summary.retain_groups(|group| self.keeps_group(group));
             details.top.retain(|row| self.keeps_row(*row, plot));
         }

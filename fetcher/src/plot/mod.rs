@@ -49,6 +49,7 @@ pub use classes::Classes;
 pub use density::{Density, DensityQuery, Reading};
 pub use filter::Filter;
 pub use find::Match;
+use foldhash::HashMap;
 pub use mark::{Mark, MarkId};
 pub use rank_lists::RankLists;
 pub use rows::{Cursor, Page};
@@ -63,6 +64,8 @@ pub use wrapping::{TURN_DEGREES, WORLD_CORNERS, in_the_world};
 
 use crate::problem::Result;
 
+const TYPICAL_KEY_BYTES: usize = 64;
+
 /// One build. It stays in the store for as long as a request or a download still has its `Plot`.
 pub struct Plot {
     pub manifest: Arc<BuildManifest>,
@@ -70,6 +73,8 @@ pub struct Plot {
     pub aggregation: Aggregation,
     pub ranking: Ranking,
     pub dimensions: Dimensions,
+    /// By the bytes of its key, the index of each group.
+    group_by_key: HashMap<Vec<u8>, u32>,
     snapshot: Snapshot,
     cache: Arc<BlockCache>,
     /// Tells this build's entries in the cache from those of other builds.
@@ -97,6 +102,7 @@ impl Plot {
             aggregation: manifest.blueprint.aggregation(),
             ranking: snapshot.ranking(),
             dimensions: manifest.dimensions(),
+            group_by_key: manifest.blueprint.groups.iter().map(|(key, _)| key.0.clone()).zip(0..).collect(),
             cache_tag: cache.new_tag(),
             manifest,
             snapshot,
@@ -110,7 +116,10 @@ impl Plot {
 
     /// The index of a row's group in the blueprint.
     pub fn group_of(&self, row: Row) -> u32 {
-        self.dimensions.group_of(row, self.blueprint())
+        let mut key = Vec::with_capacity(TYPICAL_KEY_BYTES);
+        self.dimensions.write_key(row, &mut key);
+        // The search by value is several times slower, but also finds a key that is spelt in other bytes.
+        self.group_by_key.get(&key).copied().unwrap_or_else(|| self.dimensions.group_of(row, self.blueprint()))
     }
 
     /// Loads the marks of a level whose representatives are in a window of the plane.

@@ -41,6 +41,11 @@ impl Selector<'_> {
             if rough == Overlap::Nothing {
                 continue;
             }
+            // Only an outline or a filter could still save opening it.
+            if rough == Overlap::Part && plot.aggregation.boundary.is_none() && self.filter.keeps_all() {
+                to_open.add_children(plot, mark, level)?;
+                continue;
+            }
             let Some(details) = self.filter.details(&mark, plot)? else { continue };
             match self.descent.refined(rough, &details.merged.summary) {
                 Overlap::Whole => total.add_groups(functions, &details.merged.summary),

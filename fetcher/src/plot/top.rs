@@ -31,7 +31,7 @@ const BATCH_COST: usize = 32;
 const BATCHES_AT_ONCE: usize = 8;
 
 /// Fewer marks on a level are opened sooner than the highlights are read.
-const MARKS_FOR_HIGHLIGHTS: usize = 128;
+const MARKS_FOR_HIGHLIGHTS: usize = 32;
 
 /// How many more marks and rows a request may look at.
 pub struct Budget(pub usize);
