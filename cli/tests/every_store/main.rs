@@ -3,6 +3,7 @@
 mod brute_force;
 mod density;
 mod grid;
+mod questions;
 mod sharing;
 #[path = "../support/mod.rs"]
 mod support;
@@ -30,6 +31,7 @@ fn main() -> ExitCode {
                 "the_density_depends_on_neither_partitions_nor_order",
                 density::the_density_depends_on_neither_partitions_nor_order,
             ),
+            ("the_answers_equal_a_scan", questions::the_answers_equal_a_scan),
             ("a_grid_mark_is_the_rows_of_its_cell", grid::a_mark_is_the_rows_of_its_cell),
             ("the_grid_cuts_times_and_maps", grid::it_cuts_times_and_maps),
             ("hundreds_of_partitions_give_the_same_marks", hundreds_of_partitions_give_the_same_marks),

@@ -38,6 +38,7 @@ mod without_a_spec;
 
 use serde_json::{Value, json};
 use ssv_testbed::{Project, Server};
+use support::escaped;
 
 /// Plots `a` against `b`, and keeps the other fields too.
 fn spec_of(data: Value, other_fields: &[&str]) -> Value {
@@ -79,8 +80,4 @@ fn is_within(part: &Value, whole: &Value) -> bool {
         (Value::Number(a), Value::Number(b)) if a.is_f64() || b.is_f64() => a.as_f64() == b.as_f64(),
         _ => part == whole,
     }
-}
-
-fn escaped(text: &str) -> String {
-    url::form_urlencoded::byte_serialize(text.as_bytes()).collect()
 }

@@ -65,3 +65,8 @@ pub fn sales_project(name: &str, count: usize) -> Project {
     project.write("sales.csv", csv(&sales(count))).write_spec(name, &spec());
     project
 }
+
+/// As the value of a parameter.
+pub fn escaped(text: &str) -> String {
+    url::form_urlencoded::byte_serialize(text.as_bytes()).collect()
+}

@@ -202,7 +202,56 @@ impl Density<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
+    use serde_json::json;
+    use ssv_job_runner::{Progress, Reuse, SourceSettings};
+    use ssv_store::Snapshot;
+
     use super::*;
+    use crate::plot::BlockCache;
+
+    struct Quiet;
+
+    impl Progress for Quiet {}
+
+    /// A row on each point of a lattice of 50 by 50, in more partitions than blocks are read ahead.
+    fn lattice(folder: &std::path::Path) -> Plot {
+        let lines = (0..2500).map(|row| format!("{},{}\n", row % 50, row / 50));
+        std::fs::write(folder.join("rows.csv"), format!("a,b\n{}", String::from_iter(lines))).unwrap();
+        let spec = json!({
+            "data": {"files": ["rows.csv"]}, "layout": {"xAxis": {"field": "a"}, "yAxis": {"field": "b"}},
+            "config": {"levels": 2}, "build": {"partitionRows": 60},
+        });
+        let resource = json!({"apiVersion": "scatterplot.dev/v1alpha1", "kind": "ScalableScatterplot", "metadata": {"name": "plot"}, "spec": spec});
+        let resource = ssv_crds::load(&resource.to_string()).unwrap();
+        let store = ssv_store::open(folder.join("plot.ssv").to_str().unwrap()).unwrap();
+        let source = SourceSettings { folder: folder.into(), url: None };
+        ssv_job_runner::build(&resource, &source, &*store, Reuse::Never, &Quiet).unwrap();
+        Plot::new(Snapshot::of_published(store, &resource.store_key()).unwrap().unwrap(), Arc::new(BlockCache::new(0)))
+    }
+
+    #[test]
+    fn two_threads_give_the_sums_of_one_or_the_reader_s_error() {
+        let folder = tempfile::tempdir().unwrap();
+        let plot = lattice(folder.path());
+        let query = DensityQuery { classes: Classes::one(plot.blueprint()), with_measure: false };
+        let density = plot.density().unwrap();
+        let cells = |reading: &Reading| -> Result<Vec<_>> {
+            let mut cells = Vec::new();
+            density.sum(reading)?.for_each(|sum| cells.push(sum));
+            Ok(cells)
+        };
+        let mut reading = density.reading(CellWindow::whole([5, 4]).into(), &query).unwrap();
+        assert!(reading.blocks.len() > BLOCKS_READ_AHEAD);
+        let on_one_thread = cells(&reading).unwrap();
+        assert_eq!(on_one_thread.iter().map(|sum| sum.count).sum::<u64>(), 2500);
+
+        reading.entries = ENTRIES_FOR_TWO_THREADS;
+        assert_eq!(cells(&reading).unwrap(), on_one_thread);
+        reading.blocks.last_mut().unwrap().id.0 += 1 << 20;
+        assert!(cells(&reading).is_err());
+    }
 
     /// The whole extent of a plot whose rows are spread evenly.
     fn reading(classes: &Classes, rows: u64, zooms: [u8; 2], function: Option<Function>) -> Reading<'_> {
