@@ -1,13 +1,14 @@
 //! Measures the `ssv` program from outside, and prints the tables of docs/performance.md. Run by `scripts/bench`.
 //!
 //! - `syn` generates the data, `run` times a build, and `chart` draws time against rows.
-//! - `builds`, `databases`, `density`, `serving` and `updates` are the benchmarks.
+//! - `builds`, `databases`, `density`, `questions`, `serving` and `updates` are the benchmarks.
 
 mod builds;
 mod chart;
 mod databases;
 mod density;
 mod markdown;
+mod questions;
 mod run;
 mod serving;
 mod syn;
@@ -37,6 +38,14 @@ enum Part {
     KeyedUpdates,
     /// The size and speed of a store after a thousand updates
     ManyUpdates,
+    /// Charts, lassos, pages of rows and suggestions on 100M rows, against DuckDB; needs 40 GB of disk
+    Questions,
+    /// What the index of names adds to a build
+    Names,
+    /// What a filter adds to viewports with rank lists
+    RankLists,
+    /// 64 clients that ask for marks, the density and answers
+    Busy,
     /// Scale, with a billion rows; needs 70 GB of disk
     Billion,
 }
@@ -58,17 +67,19 @@ struct Arguments {
     /// Divide all row counts by this, to try the benchmark itself
     #[arg(long, default_value_t = 1)]
     shrink: u64,
+    /// Keep the stores of questions, busy and rank-lists in the cache, and use them again
+    #[arg(long)]
+    keep_stores: bool,
     /// Default: all but billion
     parts: Vec<Part>,
 }
 
 fn main() {
-    let Arguments { program, cache, python, chart, shrink, mut parts } = Arguments::parse();
+    let Arguments { program, cache, python, chart, shrink, keep_stores, mut parts } = Arguments::parse();
     if parts.is_empty() {
-        parts.extend([Part::Peers, Part::Shapes, Part::Postgres, Part::Scale, Part::Citus, Part::Density]);
-        parts.extend([Part::Updates, Part::KeyedUpdates, Part::ManyUpdates]);
+        parts.extend(Part::value_variants().iter().filter(|part| **part != Part::Billion));
     }
-    let bench = run::Bench { program, cache, shrink };
+    let bench = run::Bench { program, cache, shrink, keeps_stores: keep_stores };
     let wants = |part| parts.contains(&part);
     if wants(Part::Peers) {
         builds::peers(&bench);
@@ -93,6 +104,21 @@ fn main() {
     }
     if wants(Part::ManyUpdates) {
         updates::a_thousand(&bench);
+    }
+    if wants(Part::Questions) || wants(Part::Busy) {
+        let project = questions::plot(&bench);
+        if wants(Part::Questions) {
+            questions::run(&bench, &python, &project);
+        }
+        if wants(Part::Busy) {
+            questions::busy::run(&project);
+        }
+    }
+    if wants(Part::RankLists) {
+        questions::cost_of_rank_lists(&bench);
+    }
+    if wants(Part::Names) {
+        questions::cost_of_names(&bench);
     }
     if wants(Part::Scale) || wants(Part::Billion) {
         chart::draw(&chart, &builds::scale(&bench, wants(Part::Billion)));

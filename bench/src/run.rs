@@ -19,6 +19,7 @@ pub struct Bench {
     pub program: PathBuf,
     pub cache: PathBuf,
     pub shrink: u64,
+    pub keeps_stores: bool,
 }
 
 pub struct Measured {
@@ -68,6 +69,17 @@ impl Bench {
 
     pub fn build(&self, spec: &Value, options: &[&str]) -> Built {
         self.build_on(&[], spec, options)
+    }
+
+    /// For a part that only times the fetcher. A kept store lies in the cache, where `ssv build` finds it up to date.
+    pub fn build_or_reuse(&self, name: &str, spec: &Value) -> Project {
+        let project = Project::new(&self.program);
+        if self.keeps_stores {
+            let kept = self.cache.join(format!("{name}-{}.ssv", self.shrink));
+            std::os::unix::fs::symlink(std::path::absolute(kept).unwrap(), project.path("plot.ssv")).unwrap();
+        }
+        measure(&mut project.write_spec("syn", spec).command(&["build", "plot.yaml"]));
+        project
     }
 
     pub fn build_on_one_core(&self, spec: &Value) -> Built {

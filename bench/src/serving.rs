@@ -13,8 +13,8 @@ use crate::{
 const LEVELS: i32 = 10;
 pub const VIEWS_PER_LEVEL: usize = 4;
 const COLD_TRACES: u64 = 20;
-const CLIENTS: u64 = 64;
-const LOAD_TIME: Duration = Duration::from_secs(60);
+pub const CLIENTS: u64 = 64;
+pub const LOAD_TIME: Duration = Duration::from_secs(60);
 
 /// One viewport of a level. The plane runs from 0 to 1.
 pub struct View {
@@ -23,10 +23,19 @@ pub struct View {
 }
 
 impl View {
-    fn path(&self) -> String {
-        let (level, half) = (self.level, half_viewport(self.level));
-        let [[x_min, x_max], [y_min, y_max]] = self.centre.map(|centre| [centre - half, centre + half]);
-        format!("/v1/marks?level={level}&xMin={x_min}&xMax={x_max}&yMin={y_min}&yMax={y_max}")
+    /// The least and the greatest.
+    pub fn corners(&self) -> [[f64; 2]; 2] {
+        [-1.0, 1.0].map(|sign| self.centre.map(|centre| centre + sign * half_viewport(self.level)))
+    }
+
+    /// As parameters of a request.
+    pub fn bounds(&self) -> String {
+        let [[x_min, y_min], [x_max, y_max]] = self.corners();
+        format!("xMin={x_min}&xMax={x_max}&yMin={y_min}&yMax={y_max}")
+    }
+
+    pub fn path(&self) -> String {
+        format!("/v1/marks?level={}&{}", self.level, self.bounds())
     }
 }
 
@@ -61,7 +70,7 @@ pub fn start_fetcher(project: &Project, options: &[&str]) -> Server {
 }
 
 /// How many milliseconds a request takes, or None if it fails.
-fn time(server: &Server, path: &str) -> Option<f64> {
+pub fn time(server: &Server, path: &str) -> Option<f64> {
     let start = Instant::now();
     (server.get(path).status == 200).then(|| start.elapsed().as_secs_f64() * 1000.0)
 }

@@ -2,11 +2,12 @@
 
 use std::{
     fs::{self, File},
+    ops::Range,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
-use arrow_array::{ArrayRef, Float64Array, Int8Array, Int64Array, RecordBatch, StringArray};
+use arrow_array::{ArrayRef, Float64Array, Int8Array, Int64Array, RecordBatch, StringArray, TimestampMillisecondArray};
 use parquet::{
     arrow::ArrowWriter,
     basic::{Compression, Encoding},
@@ -22,6 +23,9 @@ const FILE_ROWS: u64 = 50_000_000;
 pub const DENSE_SIDE: f64 = 0.447_213_595_499_957_9;
 pub const DENSE_START: f64 = 0.3;
 
+/// From the start of 2023 to that of 2025.
+const EPOCH_MILLISECONDS: Range<i64> = 1_672_531_200_000..1_735_689_600_000;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     /// 80% of the rows in 20% of the plane.
@@ -34,6 +38,8 @@ pub enum Shape {
     Wide,
     /// With one of five classes a row, evenly mixed.
     Classed,
+    /// With a class, a time in 2023 or 2024, and a name.
+    Named,
 }
 
 /// x, y and z of the rows of one row group.
@@ -61,6 +67,20 @@ pub fn group(shape: Shape, index: u64, rows: u64) -> Vec<[f64; 3]> {
 
 pub fn all(shape: Shape, rows: u64) -> impl Iterator<Item = [f64; 3]> {
     (0..rows.div_ceil(GROUP_ROWS)).flat_map(move |index| group(shape, index, rows))
+}
+
+/// Two words of three syllables, such as "Tokéra Mulisa".
+pub fn name(random: &mut SmallRng) -> String {
+    const CONSONANTS: &[u8] = b"bdfghklmnprstvz";
+    const VOWELS: [char; 16] = ['a', 'a', 'a', 'e', 'e', 'e', 'é', 'i', 'i', 'i', 'o', 'o', 'o', 'u', 'u', 'u'];
+    let mut name = String::new();
+    for syllable in 0..6 {
+        let consonant = char::from(CONSONANTS[random.random_range(0..CONSONANTS.len())]);
+        name.extend((syllable == 3).then_some(' '));
+        name.push(if syllable % 3 == 0 { consonant.to_ascii_uppercase() } else { consonant });
+        name.push(VOWELS[random.random_range(0..VOWELS.len())]);
+    }
+    name
 }
 
 /// Writes the Parquet files unless they are there, and returns their folder.
@@ -99,10 +119,15 @@ fn batch(shape: Shape, index: u64, rows: &[[f64; 3]]) -> RecordBatch {
             |_| (0..1000).map(|_| char::from(b"etaoinshrdlu    "[random.random_range(0..16)])).collect::<String>();
         columns.push(("text", Arc::new(StringArray::from_iter_values(rows.iter().map(&mut text)))));
     }
-    if shape == Shape::Classed {
-        // Not the seed of the positions, or the classes would follow them.
-        let mut random = SmallRng::seed_from_u64(!index);
+    // Not the seed of the positions, or the other columns would follow them.
+    let mut random = SmallRng::seed_from_u64(!index);
+    if matches!(shape, Shape::Classed | Shape::Named) {
         columns.push(("class", Arc::new(Int8Array::from_iter_values(rows.iter().map(|_| random.random_range(0..5))))));
+    }
+    if shape == Shape::Named {
+        let times = rows.iter().map(|_| random.random_range(EPOCH_MILLISECONDS));
+        columns.push(("created", Arc::new(TimestampMillisecondArray::from_iter_values(times))));
+        columns.push(("name", Arc::new(StringArray::from_iter_values(rows.iter().map(|_| name(&mut random))))));
     }
     RecordBatch::try_from_iter(columns).unwrap()
 }
