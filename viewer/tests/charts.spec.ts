@@ -156,8 +156,12 @@ test("charts show the commonest values, days of a named zone, and missing values
   ];
   await page.setViewportSize(WIDE_WINDOW);
   const plot = await Plot.open(page, (await serve(specOf({ aggregate: { dimensions } }), rows)).url);
-  await expect(plot.chart("shop").locator(".label")).toHaveText([12, 11, 10, 9, 8, 7].map((n) => `<b>shop ${n}`));
+  await expect(plot.chart("shop").locator(".label")).toHaveText([
+    ...[12, 11, 10, 9, 8, 7].map((n) => `<b>shop ${n}`),
+    "(other)",
+  ]);
   await plot.button("Show all 11").click();
+  await expect(plot.chart("shop").locator(".label")).toHaveCount(11);
   await plot.button("(other): 3 rows").click();
   expect(await shownRows(plot)).toBe(3);
 

@@ -18,15 +18,16 @@ export class BarButton {
     this.element.addEventListener("click", clicked);
   }
 
-  /** A bar of `fullCount` rows has the whole width. */
-  show(breakdown: Breakdown, fullCount: number): void {
+  /** A bar of `fullCount` rows has the whole width. Without that, there is no bar. */
+  show(breakdown: Breakdown, fullCount: number | undefined): void {
     const [bar, label, isKept] = [breakdown.bar(this.key), breakdown.labels.of(this.key), breakdown.keeps(this.key)];
     setText(this.label, label);
     setText(this.count, grouped(bar.count));
     this.element.title = this.element.ariaLabel = `${label}: ${plural(bar.count, "row")}`;
     this.element.ariaPressed = String(isKept && breakdown.isFiltered);
     this.element.classList.toggle("off", !isKept);
-    this.fill.style.width = bar.count > 0 ? `max(2px, ${(100 * bar.count) / fullCount}%)` : "0";
+    this.fill.hidden = fullCount === undefined;
+    this.fill.style.width = bar.count > 0 && fullCount ? `max(2px, ${(100 * bar.count) / fullCount}%)` : "0";
     this.fill.style.backgroundImage = stripes(bar);
   }
 }

@@ -32,16 +32,21 @@ export class BarChart extends Figure {
   override show(breakdown: Breakdown, playing: string | null): void {
     super.show(breakdown, playing);
     const keys = inOrder(breakdown);
+    const rest = restKey(breakdown.dimension, keys);
     const isLong = keys.length > MOST_BARS;
     // A key that was just taken out of the filter stays for as long as the keyboard is on it.
     const stays = (key: Value): boolean =>
-      (breakdown.isFiltered && breakdown.keeps(key)) || this.buttons.get(key)?.element.matches(":focus") === true;
+      key === rest ||
+      key === null ||
+      (breakdown.isFiltered && breakdown.keeps(key)) ||
+      this.buttons.get(key)?.element.matches(":focus") === true;
     const shown = isLong && !this.isUnfolded ? keys.filter((key, rank) => rank < FOLDED_BARS || stays(key)) : keys;
-    const fullCount = max(shown, (key) => breakdown.bar(key).count) ?? 0;
+    // The rest often has most of the rows, and a bar for it would dwarf all others. It gets its count alone.
+    const fullCount = max(shown, (key) => (key === rest ? 0 : breakdown.bar(key).count)) ?? 0;
 
     this.buttons = new Map(shown.map((key) => [key, this.buttons.get(key) ?? this.newButton(key)]));
     const buttons = [...this.buttons.values()];
-    for (const button of buttons) button.show(breakdown, fullCount);
+    for (const [key, button] of this.buttons) button.show(breakdown, key === rest ? undefined : fullCount);
     setChildren(
       this.list,
       buttons.map((button) => button.element),
