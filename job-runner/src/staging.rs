@@ -56,6 +56,8 @@ pub enum Staged {
     SkippedKeys,
     /// What goes into the ledger beside the reports of the nodes.
     Carried,
+    /// The receipt for reading a unit of ingest under a guess.
+    Attempted,
 }
 
 impl Staged {

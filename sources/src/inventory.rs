@@ -6,7 +6,7 @@ use ssv_crds::PlotSpec;
 use crate::{
     Bookmark, Opened, Result, SourceSettings,
     bookmark::Place,
-    files::{self, FileVersion, Versioned},
+    files::{self, FileVersion, Trial, Versioned},
     sql,
 };
 
@@ -17,6 +17,11 @@ pub struct Inventory {
     pub stamp: String,
     /// In the order in which they are read. Empty for a query.
     files: Vec<FileVersion>,
+}
+
+pub enum Opening<'a> {
+    Done(Opened),
+    OnTrial(Box<Trial<'a>>),
 }
 
 /// One process's look at the source.
@@ -46,11 +51,24 @@ impl<'a> Survey<'a> {
     /// Opens what the build has agreed on, which another process may have listed at another moment. A query is cut
     /// into this many `strands`, which threads read side by side, if it can be.
     pub fn open(self, agreed: &Inventory, strands: usize) -> Result<Opened> {
-        let Self { spec, settings, inventory, found } = self;
-        match (found, &spec.data.query) {
-            (_, Some(query)) => sql::open(spec, query, settings, strands),
-            (Some(found), None) if inventory == *agreed => files::open(spec, found),
-            _ => files::open(spec, Versioned::find_again(&agreed.files, &spec.data, settings)?),
+        match &self.spec.data.query {
+            Some(query) => sql::open(self.spec, query, self.settings, strands),
+            None => files::open(self.spec, self.agreed_files(agreed)?),
+        }
+    }
+
+    /// The same, for a reader that can take rows back.
+    pub fn open_or_try(self, agreed: &Inventory, strands: usize) -> Result<Opening<'a>> {
+        match &self.spec.data.query {
+            Some(_) => self.open(agreed, strands).map(Opening::Done),
+            None => files::open_or_try(self.spec, self.agreed_files(agreed)?),
+        }
+    }
+
+    fn agreed_files(self, agreed: &Inventory) -> Result<Versioned> {
+        match self.found {
+            Some(found) if self.inventory == *agreed => Ok(found),
+            _ => Versioned::find_again(&agreed.files, &self.spec.data, self.settings),
         }
     }
 }

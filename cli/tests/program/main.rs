@@ -17,6 +17,7 @@ mod documents;
 mod embedded_store;
 mod exported;
 mod file_server;
+mod large_text_files;
 mod members;
 mod odd_tables;
 mod placement;

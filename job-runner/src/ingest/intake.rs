@@ -62,8 +62,17 @@ impl<'a> Intake<'a> {
     }
 
     pub fn finish(self) -> Result<StagedRows> {
-        self.longitudes.iter().filter_map(Longitudes::note).for_each(|note| self.job.progress.note(note));
-        Ok(StagedRows { chunks: self.chunks.finish()?, statistics: self.collector.finish(), log: ChangeLog::default() })
+        let progress = self.job.progress;
+        let (rows, notes) = self.finish_quietly()?;
+        notes.iter().for_each(|note| progress.note(note));
+        Ok(rows)
+    }
+
+    /// Gives its notes to the caller, and not to the user.
+    pub fn finish_quietly(self) -> Result<(StagedRows, Vec<String>)> {
+        let notes = self.longitudes.iter().filter_map(Longitudes::note).map(String::from).collect();
+        let (chunks, statistics) = (self.chunks.finish()?, self.collector.finish());
+        Ok((StagedRows { chunks, statistics, log: ChangeLog::default() }, notes))
     }
 
     fn too_wide(&self, row: Row) -> Error {

@@ -3,6 +3,7 @@
 //! A source is cut into units, such as files, and a unit into strands, which threads read side by side.
 //!
 //! - `strand` reads one strand. `shared_query` spreads the strands of a query over several processes.
+//! - `trial` reads large text files before their columns' types are certain.
 //! - `intake` stages rows in `chunks`. For a plot with updates, `changes` comes before it, and checks the `key_type`.
 //! - `collector` looks at each row, and adds it to the `statistics`, which also show `outliers`.
 //! - `grouping` counts the rows of each group, and `weight` says how much of a partition a row takes.
@@ -19,6 +20,7 @@ mod outliers;
 mod shared_query;
 mod statistics;
 mod strand;
+mod trial;
 mod weight;
 
 use std::sync::{Mutex, PoisonError};
@@ -31,7 +33,7 @@ pub use intake::{Intake, StagedRows};
 pub use key_type::KeyType;
 use serde::{Deserialize, Serialize};
 use ssv_crds::BuildPhase;
-use ssv_sources::{Bookmark, Inventory, Invitation, Opened, Survey};
+use ssv_sources::{Bookmark, Inventory, Invitation, Opened, Opening, Survey};
 pub use statistics::{ColumnStatistics, Statistics, column_of, key_column_of};
 use strand::StrandReader;
 pub use weight::Weights;
@@ -77,7 +79,10 @@ pub fn run(job: &Job, share: Share) -> Result<()> {
     // Of the lists that the processes make, the first counts.
     job.staging().put(Staged::Inventory.of(0), &survey.inventory)?;
     let agreed: Inventory = job.staging().get(Staged::Inventory.of(0))?;
-    read(job, share, &survey.open(&agreed, strands)?, None)
+    match survey.open_or_try(&agreed, strands)? {
+        Opening::Done(opened) => read(job, share, &opened, None),
+        Opening::OnTrial(trial) => trial::run(job, *trial, share),
+    }
 }
 
 /// Reads this process's share of a source.

@@ -21,11 +21,16 @@ pub struct StrandReader<'a> {
 
 impl StrandReader<'_> {
     pub fn read(self, unit: usize, strand: usize) -> Result<StagedRows> {
-        let mut rows = self.take_in(unit, strand, |sink| self.source.read(unit, strand, sink))?;
+        let rows = self.take_in(unit, strand, |sink| self.source.read(unit, strand, sink))?;
+        Ok(self.with_places(rows, unit))
+    }
+
+    /// Says where the user finds the outermost rows of one strand.
+    pub fn with_places(self, mut rows: StagedRows, unit: usize) -> StagedRows {
         for axis in &mut rows.statistics.extremes {
             axis.describe_rows(|rows_before| self.source.describe_row(unit, rows_before));
         }
-        Ok(rows)
+        rows
     }
 
     /// Reads a strand for the process that sent the invitation.
@@ -58,14 +63,14 @@ impl StrandReader<'_> {
 }
 
 /// Hands rows on, and reports how many there have been.
-struct Sink<'a, F> {
+pub struct Sink<'a, F> {
     progress: &'a dyn Progress,
     unreported_rows: u64,
     take: F,
 }
 
 impl<'a, F: FnMut(Row) -> Result<()>> Sink<'a, F> {
-    fn new(progress: &'a dyn Progress, take: F) -> Self {
+    pub fn new(progress: &'a dyn Progress, take: F) -> Self {
         Self { progress, unreported_rows: 0, take }
     }
 }

@@ -13,7 +13,21 @@ pub enum Cell<'a> {
     Text(Cow<'a, str>),
 }
 
+/// The same as [`str::trim`], and quicker for a text that has no spaces around it.
+#[inline]
+pub fn trimmed(text: &str) -> &str {
+    let is_visible = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_visible(text.as_bytes().first()) && is_visible(text.as_bytes().last()) { text } else { text.trim() }
+}
+
 impl Cell<'_> {
+    /// Its text without the spaces around it.
+    #[inline]
+    pub fn word(&self) -> &str {
+        trimmed(self.text())
+    }
+
+    #[inline]
     pub fn text(&self) -> &str {
         match self {
             Self::Missing => "",

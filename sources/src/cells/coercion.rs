@@ -121,7 +121,7 @@ impl<'a> Step<'a> {
         }
         let text = value.to_string();
         let cell = if is_text { Cell::Text(text.into()) } else { Cell::Number(text.into()) };
-        self.reading_of(&cell, rules)?.write(&cell, rules, row).ok_or_else(|| self.misfit(&cell, rules))
+        self.reading_of(&cell, rules)?.write(&cell, None, rules, row).ok_or_else(|| self.misfit(&cell, rules))
     }
 
     /// There is no first pass over a typed source, so each cell must settle its own reading.

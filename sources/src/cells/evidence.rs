@@ -3,7 +3,7 @@
 use std::{sync::LazyLock, time::SystemTime};
 
 use serde::{Deserialize, Serialize};
-use ssv_crds::{excerpt, parse_time};
+use ssv_crds::{DecimalMark, excerpt, parse_time_in};
 use ssv_store::format::Value;
 
 use super::{
@@ -19,26 +19,32 @@ use crate::{Column, Cure, Error, Result};
 pub(super) static NOW: LazyLock<i128> =
     LazyLock::new(|| SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_nanos() as i128));
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Candidate {
     pub reading: Reading,
-    /// Equal for two readings that give every cell the same value.
+    /// Equal only for two readings that give every cell the same value.
     pub digest: u64,
     /// The first cell whose two-digit year this reading puts in the future.
     pub future_date: Option<String>,
 }
 
 /// The cell that ruled out the last reading.
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Misfit {
     /// The cell and where it is.
     description: String,
     advice: String,
+    /// Only `ssv init` needs it, which passes no evidence between processes.
+    #[serde(skip, default = "unknown_cure")]
     cure: Cure,
 }
 
+fn unknown_cure() -> Cure {
+    Cure::Unknown
+}
+
 /// The signs that a column's numbers are written with.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Signs {
     pub comma: bool,
     /// Both in one cell, as in 1.234,5. No list or version looks like that.
@@ -50,16 +56,17 @@ pub(super) struct Signs {
 }
 
 /// What the cells of one column have shown so far.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Evidence {
     pub(super) candidates: Vec<Candidate>,
     /// The first cell that two candidates read differently, and where it is.
     pub(super) doubt: Option<String>,
-    #[serde(skip)]
     misfit: Option<Misfit>,
     /// How many cells some reading accepts, and how many none does. Counted to the end only for the importance.
     pub(super) typed_cells: u64,
     pub(super) other_cells: u64,
+    /// A cell such as `NA`, which is missing unless the column is text.
+    has_blank: bool,
     pub(super) signs: Signs,
     pub(super) has_json_number: bool,
     pub(super) looks_like_text: bool,
@@ -74,6 +81,7 @@ impl Evidence {
             misfit: None,
             typed_cells: 0,
             other_cells: 0,
+            has_blank: false,
             signs: Signs::default(),
             has_json_number: false,
             looks_like_text: false,
@@ -81,23 +89,75 @@ impl Evidence {
     }
 
     /// Fails at once where the column cannot do without a type. `place` says where the cell is.
-    pub fn see(&mut self, cell: &Cell, column: &Column, rules: &Rules, place: impl Fn() -> String) -> Result<()> {
-        let was_open = !self.candidates.is_empty();
+    ///
+    /// Gives the cell's value where it turns out that all standing readings agree on one.
+    #[inline]
+    pub fn see<'a>(
+        &mut self,
+        cell: &'a Cell,
+        column: &Column,
+        rules: &Rules,
+        place: impl Fn() -> String,
+    ) -> Result<Option<Value<'a>>> {
         let counts_to_the_end = column.is_ranked && column.declared.is_none();
-        if !(was_open || counts_to_the_end) || rules.is_missing(cell) || rules.is_blank(cell) {
-            return Ok(());
+        if self.candidates.is_empty() && !counts_to_the_end {
+            return Ok(None);
         }
-        let word = cell.text().trim();
+        match self.see_ordinary_number(cell, rules) {
+            Some(number) => Ok(Some(number)),
+            None => self.see_any_cell(cell, column, rules, &place),
+        }
+    }
+
+    /// A shortcut for a number that all standing readings read alike. Any other cell is left unseen.
+    #[inline]
+    fn see_ordinary_number(&mut self, cell: &Cell, rules: &Rules) -> Option<Value<'static>> {
+        let (&Reading::Number(mark), &Reading::Number(last_mark)) =
+            (&self.candidates.first()?.reading, &self.candidates.last()?.reading)
+        else {
+            return None;
+        };
+        let number = rules.ordinary_number(cell, mark)?;
+        let is_json_number = matches!(cell, Cell::Number(_));
+        if let Value::Integer(_) = number {
+            self.signs.whole_number |= !cell.text().starts_with('-');
+        } else if !is_json_number {
+            if mark != last_mark {
+                return None;
+            }
+            self.signs.comma |= mark == DecimalMark::Comma;
+        }
+        self.has_json_number |= is_json_number;
+        self.looks_like_text |= matches!(cell, Cell::Text(_));
+        self.typed_cells += 1;
+        Some(number)
+    }
+
+    fn see_any_cell<'a>(
+        &mut self,
+        cell: &'a Cell,
+        column: &Column,
+        rules: &Rules,
+        place: &dyn Fn() -> String,
+    ) -> Result<Option<Value<'a>>> {
+        if rules.is_missing(cell) {
+            return Ok(None);
+        }
+        if rules.is_blank(cell) {
+            self.has_blank = true;
+            return Ok(None);
+        }
+        let word = cell.word();
         let describe = || format!("{} in {}", excerpt(word), place());
-        let is_first = self.typed_cells + self.other_cells == 0;
+        let (was_open, is_first) = (!self.candidates.is_empty(), self.typed_cells + self.other_cells == 0);
         self.has_json_number |= matches!(cell, Cell::Number(_));
         self.looks_like_text |= matches!(cell, Cell::Text(_)) || numbers::is_code(word);
         let is_digits = word.bytes().all(|byte| byte.is_ascii_digit());
         self.signs.whole_number |= is_digits;
-        if !self.is_read_alike(word, is_digits) {
+        let agreed = self.read_alike(word, is_digits, rules).or_else(|| {
             self.note_signs(word);
-            self.try_candidates(cell, rules, describe);
-        }
+            self.try_candidates(cell, rules, describe)
+        });
         let is_typed = !self.candidates.is_empty() || reads_somehow(cell, rules);
         self.typed_cells += u64::from(is_typed);
         self.other_cells += u64::from(!is_typed);
@@ -107,16 +167,15 @@ impl Evidence {
                 return Err(self.refusal(column));
             }
         }
-        Ok(())
+        Ok(agreed)
     }
 
     /// Spares the common cells, which all standing candidates read alike, from being tried.
-    fn is_read_alike(&self, word: &str, is_digits: bool) -> bool {
-        let (Some(first), Some(last)) = (self.candidates.first(), self.candidates.last()) else { return false };
-        match (&first.reading, &last.reading) {
-            (Reading::Number(_), Reading::Number(_)) => is_digits,
-            (Reading::Time(_), Reading::Time(_)) => parse_time(word).is_some(),
-            _ => false,
+    fn read_alike(&self, word: &str, is_digits: bool, rules: &Rules) -> Option<Value<'static>> {
+        match (&self.candidates.first()?.reading, &self.candidates.last()?.reading) {
+            (Reading::Number(_), Reading::Number(_)) if is_digits => numbers::plain(word),
+            (Reading::Time(_), Reading::Time(_)) => parse_time_in(word, &rules.calendar.zone).map(Value::from_nanos),
+            _ => None,
         }
     }
 
@@ -136,13 +195,23 @@ impl Evidence {
         }
     }
 
-    fn try_candidates(&mut self, cell: &Cell, rules: &Rules, describe: impl Fn() -> String) {
-        let (mut first_bits, mut disagree) = (None, false);
+    /// Gives the value that all candidates which are left agree on.
+    fn try_candidates<'a>(
+        &mut self,
+        cell: &'a Cell,
+        rules: &Rules,
+        describe: impl Fn() -> String,
+    ) -> Option<Value<'a>> {
+        let bits_of = |value: Value| value.number().unwrap_or_default().to_bits();
+        let (mut first, mut disagree, mut are_identical) = (None, false, true);
         self.candidates.retain_mut(|candidate| {
             let Some(value) = candidate.reading.read(cell, rules) else { return false };
-            let bits = value.number().unwrap_or_default().to_bits();
-            candidate.digest = candidate.digest.wrapping_add(xxhash_rust::xxh3::xxh3_64(&bits.to_le_bytes()));
-            disagree |= *first_bits.get_or_insert(bits) != bits;
+            // The text counts too, or 01/02 in one row and 02/01 in another would add up alike in both orders.
+            let hash = xxhash_rust::xxh3::xxh3_64_with_seed(cell.text().as_bytes(), bits_of(value));
+            candidate.digest = candidate.digest.wrapping_add(hash);
+            let first = *first.get_or_insert(value);
+            disagree |= bits_of(first) != bits_of(value);
+            are_identical &= first == value;
             if candidate.future_date.is_none() && is_future_by_default(&candidate.reading, cell, value, rules) {
                 candidate.future_date = Some(format!("{}, which is read as {value}", describe()));
             }
@@ -151,6 +220,28 @@ impl Evidence {
         if disagree {
             self.doubt.get_or_insert_with(describe);
         }
+        first.filter(|_| are_identical)
+    }
+
+    /// Whether the cells that gave `later` would leave this evidence with the same readings and the same first cases.
+    ///
+    /// If so, [`Self::add_later`] comes to the same as seeing those cells here.
+    pub fn is_borne_out_by(&self, later: &Self) -> bool {
+        let counterpart = |mine: &Candidate| {
+            let theirs = later.candidates.iter().find(|theirs| theirs.reading == mine.reading)?;
+            (mine.future_date.is_some() || theirs.future_date.is_none()).then_some(theirs)
+        };
+        let Some(theirs) = self.candidates.iter().map(counterpart).collect::<Option<Vec<_>>>() else { return false };
+        let raises_doubt = self.doubt.is_none() && theirs.iter().any(|each| each.digest != theirs[0].digest);
+        let may_be_numbers = self.candidates.iter().any(|mine| matches!(mine.reading, Reading::Number(_)));
+        let mixes_units = self.signs.unit.zip(later.signs.unit).is_some_and(|(mine, theirs)| mine != theirs);
+        !(raises_doubt || may_be_numbers && mixes_units)
+    }
+
+    /// Adds the evidence of later cells of the same file, which bear this one out.
+    pub fn add_later(&mut self, later: Self, file: &str) {
+        // Any doubt that they raised is about a reading that earlier cells have ruled out.
+        self.add(Self { doubt: None, ..later }, file);
     }
 
     /// Adds the evidence of another file.
@@ -173,6 +264,7 @@ impl Evidence {
         self.doubt = self.doubt.take().or(other.doubt);
         self.typed_cells += other.typed_cells;
         self.other_cells += other.other_cells;
+        self.has_blank |= other.has_blank;
         self.has_json_number |= other.has_json_number;
         self.looks_like_text |= other.looks_like_text;
         self.signs.comma |= other.signs.comma;
@@ -184,7 +276,7 @@ impl Evidence {
     pub fn reads_alike(&self, first: &Reading, second: &Reading) -> bool {
         let digest =
             |reading: &Reading| self.candidates.iter().find(|each| each.reading == *reading).map(|each| each.digest);
-        let has_no_cells = self.typed_cells + self.other_cells == 0;
+        let has_no_cells = self.typed_cells + self.other_cells == 0 && !self.has_blank;
         let are_twins = first.is_akin_to(second) && digest(first).is_some() && digest(first) == digest(second);
         first == second || has_no_cells || are_twins
     }
@@ -211,7 +303,7 @@ impl Misfit {
     fn new(cell: &Cell, mut description: String, is_typed: bool, is_first: bool, rules: &Rules) -> Self {
         const IF_MISSING: &str = "if that is a missing value, list it in spec.data.parse.missing";
         const IF_TIME: &str = "for a time's spelling, give a pattern in spec.data.parse.columns";
-        let word = cell.text().trim();
+        let word = cell.word();
         let (advice, cure) = if rules.calendar.has_unknown_zone(word) {
             advice_on_zone(word)
         } else if is_usual_missing_word(word) {
@@ -248,6 +340,11 @@ pub(super) fn advice_on_zone(text: &str) -> (String, Cure) {
 }
 
 fn reads_somehow(cell: &Cell, rules: &Rules) -> bool {
+    let word = cell.word();
+    // Without a digit, only words such as `inf` and `true` are left.
+    if word.is_ascii() && !word.bytes().any(|byte| byte.is_ascii_digit()) {
+        return numbers::plain(word).is_some() || Reading::Boolean { is_declared: false }.read(cell, rules).is_some();
+    }
     Reading::undeclared(rules, false).iter().any(|reading| reading.read(cell, rules).is_some())
 }
 
@@ -257,10 +354,46 @@ fn is_future_by_default(reading: &Reading, cell: &Cell, value: Value, rules: &Ru
     if rules.parse.two_digit_years_from.is_some() || value.exact() <= Some(*NOW) {
         return false;
     }
-    let (last_century, word) = (Calendar { first_year: 1900, ..rules.calendar.clone() }, cell.text().trim());
+    let (last_century, word) = (Calendar { first_year: 1900, ..rules.calendar.clone() }, cell.word());
     match reading {
         Reading::Time(order) => last_century.read(word, *order) != value.exact(),
         Reading::Pattern(pattern) => last_century.read_by_pattern(word, pattern) != value.exact(),
         _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn the_shortcut_leaves_the_evidence_of_the_long_way(
+            cells in prop::collection::vec(("-?[0-9]{1,4}([.,][0-9]{1,4})?", 0..3), 1..6),
+            has_missing_values: bool,
+        ) {
+            let missing = has_missing_values.then(|| vec!["1".into(), "-2.5".into()]);
+            let (rules, column) = (Rules::new(Some(&ssv_crds::Parse { missing, ..Default::default() })), Column::new("a", ""));
+            let (mut short, mut long) = (Evidence::new(&column, &rules), Evidence::new(&column, &rules));
+            for (text, kind) in &cells {
+                let cell = match kind {
+                    0 if !text.contains(',') => Cell::Number(text.into()),
+                    1 => Cell::Text(text.into()),
+                    _ => Cell::Untyped(text),
+                };
+                if !long.candidates.is_empty() {
+                    short.see(&cell, &column, &rules, String::new).unwrap();
+                    long.see_any_cell(&cell, &column, &rules, &String::new).unwrap();
+                }
+            }
+            // Only the differences between digests mean anything.
+            for evidence in [&mut short, &mut long] {
+                let first = evidence.candidates.first().map_or(0, |first| first.digest);
+                evidence.candidates.iter_mut().for_each(|each| each.digest = each.digest.wrapping_sub(first));
+            }
+            prop_assert_eq!(short, long);
+        }
     }
 }

@@ -14,8 +14,8 @@ mod rules;
 mod times;
 mod zones;
 
-pub use cell::Cell;
-pub use choice::choose_readings;
+pub use cell::{Cell, trimmed};
+pub use choice::{Choice, choose_readings};
 pub use coercion::{Coercion, Storage};
 pub use evidence::Evidence;
 pub use numbers::plain as plain_number;

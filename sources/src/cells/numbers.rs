@@ -5,6 +5,36 @@ use ssv_store::format::Value;
 
 const UNITS: &str = "$€£¥₹₩₽₺₪₫₱฿₴₦¢%";
 
+/// A 64-bit float holds any whole number of this many digits.
+const EXACT_DIGITS: usize = 15;
+
+/// A shortcut for the usual spellings, such as `-12` and `0.5`, which gives the value that [`spelt`] would.
+///
+/// It is an `Integer` only if it has no decimal mark. None says nothing about the text.
+#[inline]
+pub fn ordinary(text: &str, mark: DecimalMark) -> Option<Value<'static>> {
+    let unsigned = text.as_bytes().strip_prefix(b"-").unwrap_or(text.as_bytes());
+    let (mut digits, mut whole) = (0, 0);
+    while let Some(digit @ b'0'..=b'9') = unsigned.get(digits).filter(|_| digits < EXACT_DIGITS) {
+        (digits, whole) = (digits + 1, whole * 10 + i64::from(digit - b'0'));
+    }
+    if digits == 0 || (digits > 1 && unsigned[0] == b'0') {
+        return None;
+    }
+    match (&unsigned[digits..], mark) {
+        ([], _) => Some(Value::Integer(if unsigned.len() < text.len() { -whole } else { whole })),
+        ([b'.', .., b'0'..=b'9'], DecimalMark::Point) => text.parse().map(Value::Number).ok(),
+        ([b',', .., b'0'..=b'9'], DecimalMark::Comma) => {
+            let mut room = [0; 32];
+            let with_point = room.get_mut(..text.len())?;
+            with_point.copy_from_slice(text.as_bytes());
+            with_point[text.len() - unsigned.len() + digits] = b'.';
+            str::from_utf8(with_point).ok()?.parse().map(Value::Number).ok()
+        }
+        _ => None,
+    }
+}
+
 /// As a program writes it. Whole numbers that fit 64 bits are exact.
 pub fn plain(text: &str) -> Option<Value<'static>> {
     let whole = text.split_once('.').filter(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'));
@@ -93,7 +123,30 @@ fn ungrouped(whole: &str, grouping: char) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::{prelude::*, string::string_regex};
+
     use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(5000))]
+
+        #[test]
+        fn the_shortcut_gives_the_value_of_the_long_way(
+            text in string_regex("-?[0-9]{0,3}([0-9]{12,18})?([.,](0{1,3}|[0-9]{0,20}))?([eE.,][-+]?[0-9]{0,3})?").unwrap(),
+        ) {
+            let bytes_of = |value: Value| {
+                let mut bytes = Vec::new();
+                value.write(&mut bytes);
+                bytes
+            };
+            for mark in [DecimalMark::Point, DecimalMark::Comma] {
+                if let Some(value) = ordinary(&text, mark) {
+                    prop_assert_eq!(Some(bytes_of(value)), spelt(&text, mark).map(bytes_of));
+                    prop_assert!(!is_code(&text));
+                }
+            }
+        }
+    }
 
     #[test]
     fn each_spelling_has_its_value_under_each_decimal_mark() {

@@ -71,7 +71,7 @@ impl Reading {
 
     /// None where the cell is not spelt this way.
     pub(super) fn read<'a>(&self, cell: &'a Cell, rules: &Rules) -> Option<Value<'a>> {
-        let word = cell.text().trim();
+        let word = cell.word();
         match (self, cell) {
             (Self::Number(_), Cell::Number(_)) => numbers::plain(word),
             (Self::Number(mark), _) => numbers::spelt(word, *mark),
@@ -85,7 +85,21 @@ impl Reading {
     }
 
     /// Appends the cell's value to a row. None where it has none in this reading.
-    pub fn write(&self, cell: &Cell, rules: &Rules, row: &mut Vec<u8>) -> Option<()> {
+    ///
+    /// `agreed` is what [`super::Evidence::see`] gave for the cell, which need not be read again then.
+    #[inline]
+    pub fn write(&self, cell: &Cell, agreed: Option<Value>, rules: &Rules, row: &mut Vec<u8>) -> Option<()> {
+        let known = match self {
+            Self::Text => None,
+            Self::Number(mark) => agreed.or_else(|| rules.ordinary_number(cell, *mark)),
+            _ => agreed,
+        };
+        let Some(value) = known else { return self.read_and_write(cell, rules, row) };
+        if rules.is_missing_value(value) { Value::Null } else { value }.write(row);
+        Some(())
+    }
+
+    fn read_and_write(&self, cell: &Cell, rules: &Rules, row: &mut Vec<u8>) -> Option<()> {
         if rules.is_missing(cell) {
             Value::Null.write(row);
             return Some(());

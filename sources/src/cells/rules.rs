@@ -1,7 +1,7 @@
 //! What `data.parse` says about single cells, prepared once.
 
 use jiff::tz::TimeZone;
-use ssv_crds::{Parse, find_time_zone, parse_time};
+use ssv_crds::{DecimalMark, Parse, find_time_zone, parse_time};
 use ssv_store::format::Value;
 
 use super::{
@@ -43,8 +43,9 @@ impl Rules {
     }
 
     /// Whether a cell is missing in a column of any type.
+    #[inline]
     pub fn is_missing(&self, cell: &Cell) -> bool {
-        matches!(cell, Cell::Missing | Cell::Untyped("")) || self.is_listed(cell.text().trim())
+        matches!(cell, Cell::Missing | Cell::Untyped("")) || self.is_listed(cell.word())
     }
 
     pub(super) fn is_listed(&self, word: &str) -> bool {
@@ -56,7 +57,7 @@ impl Rules {
 
     /// Whether a cell is missing in a column that is not text.
     pub fn is_blank(&self, cell: &Cell) -> bool {
-        let word = cell.text().trim();
+        let word = cell.word();
         match self.parse.missing {
             _ if word.is_empty() => true,
             None => is_usual_missing_word(word),
@@ -66,6 +67,14 @@ impl Rules {
                 is_whole && numbers::plain(word).is_some_and(|value| self.is_missing_value(value))
             }
         }
+    }
+
+    /// A shortcut for a cell that is a number in a usual spelling. None says nothing about the cell.
+    #[inline]
+    pub(super) fn ordinary_number(&self, cell: &Cell, mark: DecimalMark) -> Option<Value<'static>> {
+        let mark = if let Cell::Number(_) = cell { DecimalMark::Point } else { mark };
+        let is_gap = || self.parse.missing.is_some() && (self.is_missing(cell) || self.is_blank(cell));
+        numbers::ordinary(cell.text(), mark).filter(|_| !is_gap())
     }
 
     /// Whether the spec calls this number or time missing, however it is spelt.

@@ -95,6 +95,10 @@ impl Versioned {
         self.files.sort_by_key(|(version, _)| places.get(version.name.as_str()).copied().unwrap_or(usize::MAX));
     }
 
+    pub fn into_listing(self) -> Listing {
+        Listing { files: self.files.into_iter().map(|(_, file)| file).collect(), notes: self.notes }
+    }
+
     pub fn versions(&self) -> Vec<FileVersion> {
         self.files.iter().map(|(version, _)| version.clone()).collect()
     }

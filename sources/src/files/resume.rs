@@ -7,11 +7,12 @@ use ssv_crds::PlotSpec;
 use super::{
     gathering::{self, Amount, name_files},
     identity::{FileVersion, Versioned},
-    listing::Listing,
     source::{Files, Spelling, Wanted},
+    trial::{self, Trial},
 };
 use crate::{
-    Bookmark, Column, Opened, Result, Resumed, RowSink, Source, SourceSettings, bookmark::Place, cells::Rules, columns,
+    Bookmark, Column, Opened, Opening, Result, Resumed, RowSink, Source, SourceSettings, bookmark::Place, cells::Rules,
+    columns,
 };
 
 /// The part of a bookmark that is about files.
@@ -27,8 +28,21 @@ pub fn open(spec: &PlotSpec, found: Versioned) -> Result<Opened> {
     if spec.data.updates.is_some() {
         return open_after(spec, found, &[], &FilesRead::default());
     }
-    let listing = Listing { files: found.files.into_iter().map(|(_, file)| file).collect(), notes: found.notes };
-    Ok(Opened { source: Box::new(Files::for_spec(spec, listing, Amount::Everything)?), bookmark: None })
+    Ok(Opened { source: Box::new(Files::for_spec(spec, found.into_listing(), Amount::Everything)?), bookmark: None })
+}
+
+/// The same, but large text files are not examined first if their readings can be guessed.
+pub fn open_or_try(spec: &PlotSpec, found: Versioned) -> Result<Opening<'_>> {
+    if spec.data.updates.is_some() {
+        return open(spec, found).map(Opening::Done);
+    }
+    let mut files = Files::unexamined_for_spec(spec, found.into_listing(), Amount::Everything)?;
+    let fields = columns::fields_to_read(spec);
+    if let Some(guess) = files.are_large_texts().then(|| trial::guess_readings(&files)).flatten() {
+        return Ok(Opening::OnTrial(Box::new(Trial::new(files, fields, guess))));
+    }
+    files.examine(&fields, &[])?;
+    Ok(Opening::Done(Opened { source: Box::new(files), bookmark: None }))
 }
 
 /// `names` are the columns of the files that were read.
@@ -94,7 +108,7 @@ fn what_reads_otherwise(
 fn open_after(spec: &PlotSpec, found: Versioned, names: &[String], read: &FilesRead) -> Result<Opened> {
     let mut now = read.clone();
     now.files.extend(found.versions().into_iter().filter(|file| file.size > 0));
-    let listing = Listing { files: found.files.into_iter().map(|(_, file)| file).collect(), notes: found.notes };
+    let listing = found.into_listing();
     let (rules, fields) = (Rules::new(spec.data.parse.as_ref()), columns::fields_to_read(spec));
     let gathered = gathering::gather_changes(spec, listing, &rules, !names.is_empty())?;
     let names = gathering::names_after(names, &gathered.tables);

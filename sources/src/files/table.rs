@@ -84,6 +84,14 @@ impl Table {
         if let Contents::Text(text) = &self.contents { Some(text) } else { None }
     }
 
+    /// How many parts it has that can be read apart.
+    pub fn parts(&self) -> usize {
+        match &self.contents {
+            Contents::Typed(typed) => typed.units(),
+            Contents::Text(text) => text.ranges(),
+        }
+    }
+
     pub fn folder_names(&self) -> Vec<String> {
         self.listed.folder_columns.iter().map(|column| column.name.clone()).collect()
     }

@@ -64,6 +64,7 @@ pub fn elements(json: &str) -> serde_json::Result<Vec<&str>> {
 }
 
 /// An object or an array is kept as its text.
+#[inline]
 pub fn to_cell(json: &str) -> serde_json::Result<Cell<'_>> {
     Ok(match json.as_bytes().first() {
         Some(b'n') => Cell::Missing,

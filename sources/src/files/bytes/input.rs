@@ -3,7 +3,7 @@
 use std::{
     fmt::Display,
     fs::File,
-    io::{self, BufRead, Read},
+    io::{self, BufRead, BufReader, Read},
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -102,6 +102,16 @@ impl Input {
     /// The contents from their start, without any compression.
     pub fn open(&self) -> Result<Box<dyn BufRead + Send>> {
         compression::undo(self.stored()?).map_err(|error| self.failure(&error))
+    }
+
+    /// The contents from a position on. Unless that is 0, they must be [seekable in place](Self::seekable_in_place).
+    pub fn open_from(&self, position: u64) -> Result<Box<dyn BufRead + Send>> {
+        let rest: Box<dyn Read + Send> = match &self.place {
+            _ if position == 0 => return self.open(),
+            Place::Remote(object) => Box::new(object.stream_from(position).map_err(|error| self.failure(&error))?),
+            _ => Box::new(self.seekable()?.at(position)),
+        };
+        Ok(Box::new(BufReader::with_capacity(1 << 16, rest)))
     }
 
     pub fn first_bytes(&self, most: u64) -> Result<Vec<u8>> {

@@ -68,6 +68,11 @@ impl Object {
         Ok(Download { chunks: self.get(None)?.into_stream(), chunk: Bytes::new() })
     }
 
+    /// The server must be one that sends ranges.
+    pub fn stream_from(&self, position: u64) -> io::Result<Download> {
+        Ok(Download { chunks: self.get(Some(position..self.meta.size))?.into_stream(), chunk: Bytes::new() })
+    }
+
     /// None where the server sends only whole files.
     pub fn ranges(self: &Arc<Self>) -> io::Result<Option<Ranges>> {
         let ranges = Ranges { object: self.clone(), windows: Arc::default() };

@@ -3,6 +3,7 @@
 use std::{
     cell::Cell,
     io::{self, BufRead, Read},
+    ops::Range,
     rc::Rc,
 };
 
@@ -17,8 +18,15 @@ pub const ENCODING_FIELD: &str = "spec.data.parse.encoding";
 const CONVINCING_BYTES: usize = 100;
 const SAMPLE_BYTES: usize = 1 << 20;
 
+/// A decoder may hold back the start of a character, and write it with the next bytes.
+const ROOM_FOR_HELD_BYTES: usize = 16;
+
 /// Stands for bytes that do not fit the encoding. Unicode reserves this character for such use within a program.
 pub const STRAY: char = '\u{ffff}';
+
+pub const WHOLE_FILE: Range<u64> = 0..u64::MAX;
+
+pub const CHANGED: &str = "it changed while it was read";
 
 /// What a file that is not UTF-8 shows about its encoding.
 #[derive(Clone, Copy)]
@@ -73,49 +81,143 @@ pub fn guess_code_page(input: &Input) -> Result<Guess> {
     })
 }
 
+/// The text of a file from the start of a range on. It goes on beyond the range, as the last row of that does.
 pub struct Decoded {
     bytes: Box<dyn BufRead + Send>,
     decoder: Decoder,
-    text: Box<[u8]>,
-    unread: std::ops::Range<usize>,
+    text: String,
+    /// How much of `text` has been read, and how much text came before it.
+    read: usize,
+    dropped: u64,
+    end: RangeEnd,
     /// Set once a [`STRAY`] has been written. Until then nobody needs to look for one.
     pub has_strays: Rc<Cell<bool>>,
     has_ended: bool,
 }
 
+#[derive(Clone, Copy)]
+enum RangeEnd {
+    /// The first cut after this many more bytes of the file.
+    Ahead(u64),
+    /// It has been decoded, and is at this offset in the text.
+    At(u64),
+}
+
+/// The first place after `least` bytes at which a new decoder can take over.
+///
+/// No encoding that extends ASCII uses the bytes before the digits within a longer character.
+fn find_cut(bytes: &[u8], least: u64) -> Option<usize> {
+    let least = usize::try_from(least).ok()?;
+    Some(least + bytes.get(least..)?.iter().position(|byte| *byte < b'0')? + 1)
+}
+
+/// Gives how many bytes were passed.
+fn pass_to_cut(bytes: &mut dyn BufRead) -> io::Result<u64> {
+    let mut passed = 0;
+    loop {
+        let buffer = bytes.fill_buf()?;
+        let cut = find_cut(buffer, 0);
+        let length = cut.unwrap_or(buffer.len());
+        bytes.consume(length);
+        passed += length as u64;
+        if cut.is_some() || length == 0 {
+            return Ok(passed);
+        }
+    }
+}
+
 impl Decoded {
     pub fn open(input: &Input, encoding: &'static Encoding) -> Result<Self> {
-        Ok(Self {
-            bytes: input.open()?,
-            decoder: encoding.new_decoder_with_bom_removal(),
-            text: vec![0; 1 << 16].into(),
-            unread: 0..0,
-            has_strays: Rc::default(),
-            has_ended: false,
-        })
+        Self::open_range(input, encoding, WHOLE_FILE)
+    }
+
+    /// Both ends of the range move on to the next cut, so neighbours meet between two characters.
+    pub fn open_range(input: &Input, encoding: &'static Encoding, range: Range<u64>) -> Result<Self> {
+        let mut bytes = input.open_from(range.start)?;
+        let (decoder, start) = match range.start {
+            0 => (encoding.new_decoder_with_bom_removal(), 0),
+            start => {
+                let passed = pass_to_cut(&mut bytes).map_err(|error| input.failure(&error))?;
+                (encoding.new_decoder_without_bom_handling(), start + passed)
+            }
+        };
+        let end = range.end.checked_sub(start).map_or(RangeEnd::At(0), RangeEnd::Ahead);
+        let (text, has_strays) = (String::new(), Rc::default());
+        Ok(Self { bytes, decoder, text, read: 0, dropped: 0, end, has_strays, has_ended: false })
+    }
+
+    /// What has been decoded and not yet consumed.
+    #[inline]
+    pub fn unread(&self) -> &str {
+        &self.text[self.read..]
+    }
+
+    /// Passes the text before a place that an earlier look at the file has found.
+    pub fn skip(&mut self, length: u64) -> io::Result<()> {
+        let skipped = io::copy(&mut self.take(length), &mut io::sink())?;
+        let is_still_there = skipped == length && self.text.is_char_boundary(self.read);
+        if is_still_there { Ok(()) } else { Err(io::Error::other(CHANGED)) }
+    }
+
+    /// Whether [`Self::unread`] is all that is left of the file.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// How much text has been consumed.
+    pub fn offset(&self) -> u64 {
+        self.dropped + self.read as u64
+    }
+
+    /// The offset that the next range has for one of this text, if it lies after the cut between them.
+    #[inline]
+    pub fn in_next_range(&self, offset: u64) -> Option<u64> {
+        if let RangeEnd::At(end) = self.end { (offset > end).then(|| offset - end) } else { None }
+    }
+
+    /// Decodes until this much text is unread, or the file ends.
+    pub fn look_ahead(&mut self, length: usize) -> io::Result<()> {
+        self.text.drain(..self.read);
+        self.dropped += std::mem::take(&mut self.read) as u64;
+        while self.text.len() < length && !self.has_ended {
+            self.decode_some()?;
+        }
+        Ok(())
+    }
+
+    fn decode_some(&mut self) -> io::Result<()> {
+        let bytes = self.bytes.fill_buf()?;
+        self.has_ended = bytes.is_empty();
+        let cut = if let RangeEnd::Ahead(least) = self.end { find_cut(bytes, least) } else { None };
+        let bytes = &bytes[..cut.unwrap_or(bytes.len())];
+        self.text.reserve(bytes.len() + ROOM_FOR_HELD_BYTES);
+        let (result, read) = self.decoder.decode_to_string_without_replacement(bytes, &mut self.text, self.has_ended);
+        self.bytes.consume(read);
+        if let DecoderResult::Malformed(..) = result {
+            self.text.push(STRAY);
+            self.has_strays.set(true);
+        }
+        self.end = match self.end {
+            RangeEnd::Ahead(_) if cut == Some(read) => RangeEnd::At(self.dropped + self.text.len() as u64),
+            RangeEnd::Ahead(least) => RangeEnd::Ahead(least.saturating_sub(read as u64)),
+            known => known,
+        };
+        Ok(())
     }
 }
 
 impl BufRead for Decoded {
+    #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.unread.is_empty() && !self.has_ended {
-            let bytes = self.bytes.fill_buf()?;
-            self.has_ended = bytes.is_empty();
-            let room = self.text.len() - STRAY.len_utf8();
-            let (result, read, mut written) =
-                self.decoder.decode_to_utf8_without_replacement(bytes, &mut self.text[..room], self.has_ended);
-            self.bytes.consume(read);
-            if let DecoderResult::Malformed(..) = result {
-                written += STRAY.encode_utf8(&mut self.text[written..]).len();
-                self.has_strays.set(true);
-            }
-            self.unread = 0..written;
+        if self.read == self.text.len() {
+            self.look_ahead(1)?;
         }
-        Ok(&self.text[self.unread.clone()])
+        Ok(&self.text.as_bytes()[self.read..])
     }
 
+    #[inline]
     fn consume(&mut self, amount: usize) {
-        self.unread.start += amount;
+        self.read += amount;
     }
 }
 

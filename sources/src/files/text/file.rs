@@ -1,24 +1,27 @@
-//! The two passes over a text file: one to see what its cells are, and one for their values.
+//! A text file that is open, and one pass over a range of it.
+
+use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_8};
+use serde::{Deserialize, Serialize};
 use ssv_crds::{Format, Quoting};
-use ssv_store::format::Row;
 
 use super::{
-    csv::{self, Delimiter, Dialect},
-    decoding::{Decoded, ENCODING_FIELD, Guess, STRAY},
-    json::{self, GEOMETRY_COLUMN, Objects},
-    record::{Record, Stop},
+    csv::{self, Delimiter, Dialect, Oddities},
+    decoding::{Decoded, ENCODING_FIELD, Guess},
+    feed::{Feeder, Strays, VisitCell},
+    json::{self, GEOMETRY_COLUMN, NeededColumns, Objects},
+    record::{Start, Stop},
 };
 use crate::{
-    Column, Cure, Error, Result, RowSink,
-    cells::{Cell, Evidence, Reading, Rules},
-    files::{
-        bytes::Input,
-        origin::{Origin, Request},
-    },
-    inside::{CoordinateSystem, MemberReader},
+    Cure, Error, Result,
+    cells::Rules,
+    files::{bytes::Input, origin::Request},
+    inside::CoordinateSystem,
 };
+
+/// The first row of a range is looked for in this much of its text.
+const SEARCHED_BYTES: usize = 512 << 10;
 
 pub(super) enum Syntax {
     Csv(Dialect),
@@ -32,31 +35,56 @@ pub struct TextFile {
     pub notes: Vec<String>,
     pub(super) encoding: &'static Encoding,
     pub(super) syntax: Syntax,
+    /// The size of its ranges. None where the file is one range.
+    pub(super) range_bytes: Option<u64>,
 }
 
-/// What the first pass found.
-pub struct Examined {
-    pub evidence: Vec<Evidence>,
+/// What a pass over a range found besides the cells.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Pass {
+    /// Where its rows were taken to start, and where those of the next range then do.
+    pub start: Start,
+    pub next: Start,
     pub rows: u64,
-    /// The kept columns that hold bytes which fit no encoding, where the request lets those pass.
+    /// The kept columns in which stray bytes were let pass.
     pub undecodable: Vec<usize>,
-    pub(super) notes: Vec<String>,
-}
-
-/// What a pass gives for each kept column of each row: the column's number, its cell, and the line.
-type VisitCell<'a> = &'a mut dyn FnMut(usize, &Cell, u64) -> Result<(), Stop>;
-
-/// What a pass found besides the cells.
-#[derive(Default)]
-struct Pass {
-    rows: u64,
-    undecodable: Vec<usize>,
-    notes: Vec<String>,
+    pub oddities: Oddities,
+    /// One for each kept column.
+    pub member_notes: Vec<Option<String>>,
 }
 
 impl TextFile {
     pub(super) fn of_csv(input: Input, encoding: &'static Encoding, found: csv::Found) -> Self {
-        Self { input, encoding, names: found.names, notes: found.notes, syntax: Syntax::Csv(found.dialect) }
+        let csv::Found { names, notes, dialect, .. } = found;
+        Self { input, encoding, names, notes, syntax: Syntax::Csv(dialect), range_bytes: None }
+    }
+
+    /// Divides the file into ranges of this size, if it can be read from the middle.
+    pub fn cut(&mut self, range_bytes: u64) -> Result<()> {
+        let syntax_allows_it = match &self.syntax {
+            Syntax::Csv(_) => true,
+            Syntax::Json(objects) => objects.can_be_read_in_ranges(),
+        };
+        let can_be_cut = self.input.size > range_bytes
+            && syntax_allows_it
+            && self.encoding.is_ascii_compatible()
+            && self.input.seekable_in_place()?.is_some();
+        self.range_bytes = can_be_cut.then_some(range_bytes);
+        Ok(())
+    }
+
+    /// As it is stored.
+    pub fn size(&self) -> u64 {
+        self.input.size
+    }
+
+    pub fn ranges(&self) -> usize {
+        self.range_bytes.map_or(1, |bytes| self.input.size.div_ceil(bytes) as usize)
+    }
+
+    pub(super) fn bytes_of(&self, range: usize) -> Range<u64> {
+        let start_of = |range: usize| range as u64 * self.range_bytes.unwrap_or(0);
+        start_of(range)..if range + 1 < self.ranges() { start_of(range + 1) } else { u64::MAX }
     }
 
     pub(super) fn format(&self) -> Format {
@@ -76,7 +104,7 @@ impl TextFile {
     }
 
     pub fn lacks_header(&self) -> bool {
-        self.dialect().is_some_and(|dialect| !dialect.has_header)
+        self.dialect().is_some_and(|dialect| dialect.header.is_none())
     }
 
     pub(super) fn header_line(&self) -> u64 {
@@ -113,117 +141,40 @@ impl TextFile {
         true
     }
 
-    /// The first pass. A cell with stray bytes stops it, or else counts as missing.
-    pub(super) fn examine(&self, request: &Request, strays_pass: bool) -> Result<Examined, Stop> {
-        let Request { columns, rules, .. } = request;
-        let mut evidence: Vec<Evidence> = columns.iter().map(|column| Evidence::new(column, rules)).collect();
-        let mut see = |index: usize, cell: &Cell, line: u64| {
-            let place = || format!("{}, line {line}", self.input.name);
-            Ok(evidence[index].see(cell, &columns[index], rules, place)?)
-        };
-        let Pass { rows, undecodable, notes } = self.pass(request, strays_pass, &mut see)?;
-        Ok(Examined { evidence, rows, undecodable, notes })
-    }
-
-    /// What the cells of some columns show. Whatever is wrong with the file is left for the first pass to report.
-    pub fn glance(&self, request: &Request) -> Vec<Evidence> {
-        self.examine(request, true).map_or(Vec::new(), |examined| examined.evidence)
-    }
-
-    /// The second pass. The first has refused stray bytes, or was told to let them pass.
-    pub fn read(&self, request: &Request, readings: &[Reading], sink: &mut dyn RowSink) -> Result<()> {
-        let mut row = Vec::new();
-        let mut write = |index: usize, cell: &Cell, line: u64| {
-            let written = readings[index].write(cell, request.rules, &mut row);
-            written.ok_or_else(|| Stop::at_line(line, "changed while it was read"))?;
-            if index + 1 == readings.len() {
-                sink.take(Row(&row))?;
-                row.clear();
-            }
-            Ok(())
-        };
-        self.pass(request, true, &mut write).map(drop).map_err(|stop| stop.explain(&self.input, self.encoding, None))
-    }
-
-    fn pass(&self, request: &Request, strays_pass: bool, visit: VisitCell) -> Result<Pass, Stop> {
-        let text = Decoded::open(&self.input, self.encoding)?;
-        let has_strays = text.has_strays.clone();
+    /// Visits the kept cells of the rows that start in some bytes. Without a `start`, it guesses where the first is.
+    pub(super) fn pass(
+        &self,
+        bytes: Range<u64>,
+        start: Option<Start>,
+        request: &Request,
+        strays: Strays,
+        visit: impl VisitCell,
+    ) -> Result<Pass, Stop> {
+        let start = start.or((bytes.start == 0).then_some(Start::Top));
+        let mut text = Decoded::open_range(&self.input, self.encoding, bytes)?;
         // Those of a sheet were marked when it was written.
-        has_strays.set(self.dialect().is_some_and(|dialect| dialect.is_sheet));
-        let mut feeds: Vec<Feed> = request.columns.iter().zip(request.origins).map(Feed::new).collect();
-        let (mut pass, mut notes) = (Pass::default(), Vec::new());
-        let mut visit_record = |record: &dyn Record| {
-            for (index, feed) in feeds.iter_mut().enumerate() {
-                feed.with_cell(record, request.rules, |cell| {
-                    if !(has_strays.get() && cell.text().contains(STRAY)) {
-                        return visit(index, cell, record.line());
-                    }
-                    if !strays_pass {
-                        return Err(Stop::Undecodable { line: record.line() });
-                    }
-                    if !pass.undecodable.contains(&index) {
-                        pass.undecodable.push(index);
-                    }
-                    visit(index, &Cell::Missing, record.line())
-                })?;
+        text.has_strays.set(self.dialect().is_some_and(|dialect| dialect.is_sheet));
+        let mut feeder = Feeder::new(request, strays, text.has_strays.clone(), visit);
+        let (parse, mut oddities) = (&request.rules.parse, Oddities::default());
+        let needed = request.origins.iter().filter_map(|origin| Some(origin.location()?.index));
+        let mut needed = NeededColumns::new(&self.names, needed.collect());
+        let start = match start {
+            Some(known) => known,
+            None => {
+                text.look_ahead(SEARCHED_BYTES)?;
+                match &self.syntax {
+                    Syntax::Csv(dialect) => csv::guess_start(&text, dialect, parse),
+                    Syntax::Json(objects) => json::guess_start(&text, objects, &mut needed),
+                }
             }
-            pass.rows += 1;
-            if pass.rows < request.most_rows { Ok(()) } else { Err(Stop::Enough) }
         };
         let outcome = match &self.syntax {
-            Syntax::Csv(dialect) => csv::scan(text, dialect, &request.rules.parse, &mut notes, &mut visit_record),
-            Syntax::Json(objects) => {
-                let needed: Vec<usize> =
-                    request.origins.iter().filter_map(|origin| Some(origin.location()?.index)).collect();
-                json::scan(text, objects, &self.names, &needed, &mut visit_record)
-            }
+            Syntax::Csv(dialect) => csv::scan(text, start, dialect, parse, &mut oddities, &mut feeder),
+            Syntax::Json(objects) => json::scan(text, start, objects, &mut needed, &mut feeder),
         };
-        if !matches!(outcome, Err(Stop::Enough)) {
-            outcome?;
-        }
-        notes.extend(feeds.iter().filter_map(Feed::note));
-        Ok(Pass { notes, ..pass })
-    }
-}
-
-/// Where the cells of one kept column come from.
-enum Feed<'a> {
-    Column(usize),
-    Member { column: usize, reader: MemberReader<'a> },
-    Constant(Cell<'a>),
-}
-
-impl<'a> Feed<'a> {
-    fn new((column, origin): (&'a Column, &'a Origin)) -> Self {
-        match origin {
-            Origin::Own(location) if location.member.is_empty() => Self::Column(location.index),
-            Origin::Own(location) => {
-                Self::Member { column: location.index, reader: MemberReader::new(column, &location.member) }
-            }
-            Origin::Folder(value) => Self::Constant(Cell::Untyped(value)),
-            Origin::Absent => Self::Constant(Cell::Missing),
-        }
-    }
-
-    #[inline]
-    fn with_cell(
-        &mut self,
-        record: &dyn Record,
-        rules: &Rules,
-        visit: impl FnOnce(&Cell) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        match self {
-            Self::Column(column) => visit(&record.cell(*column)?),
-            Self::Constant(cell) => visit(cell),
-            Self::Member { column, reader } => match record.cell(*column)? {
-                whole if rules.is_missing(&whole) => visit(&Cell::Missing),
-                whole => visit(&reader.read(whole.text())?),
-            },
-        }
-    }
-
-    fn note(&self) -> Option<String> {
-        if let Self::Member { reader, .. } = self { reader.note() } else { None }
+        let next = if let Err(Stop::Enough) = outcome { Start::Nowhere } else { outcome? };
+        let member_notes = feeder.notes();
+        Ok(Pass { start, next, rows: feeder.rows, undecodable: feeder.undecodable, oddities, member_notes })
     }
 }
 

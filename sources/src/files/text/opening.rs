@@ -8,8 +8,11 @@ use ssv_crds::{Format, Text};
 use super::{
     csv::{self, Writer},
     decoding::{self, Decoded, Guess, STRAY},
-    file::{Examined, Syntax, TextFile},
+    examination::{self, Examined},
+    feed::Strays,
+    file::{Syntax, TextFile},
     json::{self, Grid, Shape},
+    ranges::Findings,
     record::Stop,
     sheet::SheetWriter,
     workbook::Workbook,
@@ -43,18 +46,26 @@ pub fn open_text(input: &Input, format: Format, rules: &Rules, fields: &[&Text])
 
 fn open_again(file: &TextFile, code_page: &'static Encoding, rules: &Rules, fields: &[&Text]) -> Result<TextFile> {
     let opened = open_in(&file.input, code_page, file.format(), rules, fields);
-    let mut file = opened.map_err(|stop| stop.explain(&file.input, code_page, None))?;
-    file.note_encoding();
-    Ok(file)
+    let mut opened = opened.map_err(|stop| stop.explain(&file.input, code_page, None))?;
+    opened.note_encoding();
+    opened.cut(file.range_bytes.unwrap_or(u64::MAX))?;
+    Ok(opened)
 }
 
-/// Makes the first pass, and starts again if that shows another encoding or quoting than the first lines did.
+/// Examines all cells, and starts again if that shows another encoding or quoting than the first lines did.
 ///
-/// With `lets_strays_pass`, bytes that fit no encoding are reported and do not end the pass.
-pub fn examine(file: &mut TextFile, request: &Request, fields: &[&Text], lets_strays_pass: bool) -> Result<Examined> {
-    let (mut guess, mut strays_pass) = (None, false);
+/// With `lets_strays_pass`, bytes that fit no encoding are reported and are no error. `found` has the findings of any
+/// ranges that were read before.
+pub fn examine(
+    file: &mut TextFile,
+    request: &Request,
+    fields: &[&Text],
+    lets_strays_pass: bool,
+    mut found: &[Option<Findings>],
+) -> Result<Examined> {
+    let (mut guess, mut strays) = (None, Strays::Stop);
     loop {
-        match file.examine(request, strays_pass) {
+        match examination::examine(file, request, strays, std::mem::take(&mut found)) {
             Ok(mut examined) => {
                 file.notes.append(&mut examined.notes);
                 return Ok(examined);
@@ -65,7 +76,7 @@ pub fn examine(file: &mut TextFile, request: &Request, fields: &[&Text], lets_st
                     *file = open_again(file, code_page, request.rules, fields)?;
                 }
             }
-            Err(Stop::Undecodable { .. }) if lets_strays_pass => strays_pass = true,
+            Err(Stop::Undecodable { .. }) if lets_strays_pass => strays = Strays::AreMissing,
             Err(Stop::Malformed { cure: Some(Cure::NoQuoting), .. }) if file.stop_quoting(request.rules) => {}
             Err(stop) => return Err(stop.explain(&file.input, file.encoding, guess)),
         }
@@ -86,7 +97,14 @@ fn open_in(
     match json::find(text()?, &fields[..fields.len().min(2)])? {
         Shape::Objects(objects) => {
             let (names, notes) = (json::keys(text()?, &objects, fields)?, Vec::from_iter(objects.note.clone()));
-            Ok(TextFile { input: input.clone(), encoding, names, notes, syntax: Syntax::Json(objects) })
+            Ok(TextFile {
+                input: input.clone(),
+                encoding,
+                names,
+                notes,
+                syntax: Syntax::Json(objects),
+                range_bytes: None,
+            })
         }
         Shape::Grid(grid) => {
             let writer = if grid.has_header() { Writer::SheetWithHeader } else { Writer::Sheet };

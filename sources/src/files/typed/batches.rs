@@ -77,7 +77,7 @@ impl<'a> Emitter<'a> {
                     }
                 }
                 Origin::Folder(value) => {
-                    let written = reading.write(&Cell::Untyped(value), request.rules, &mut constant);
+                    let written = reading.write(&Cell::Untyped(value), None, request.rules, &mut constant);
                     written
                         .ok_or_else(|| input.fault(format!("its folder's {value:?} is not of the column's type")))?;
                     Feed::Constant(constant)

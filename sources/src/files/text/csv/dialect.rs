@@ -38,7 +38,8 @@ pub struct Dialect {
     /// What comes before the header, in bytes and in lines.
     pub title_bytes: u64,
     pub title_lines: u64,
-    pub has_header: bool,
+    /// As it is written.
+    pub header: Option<String>,
     pub has_comments: bool,
     /// How many fields a row has, and how many of them it needs: the last columns may have no name.
     pub width: usize,
@@ -88,7 +89,7 @@ impl<'a> Search<'a> {
         let is_sheet = writer != Writer::Unknown;
         let header_line = if writer == Writer::SheetWithHeader { Some(1) } else { rules.parse.header_line };
         // Excel reads and writes a first line such as `sep=;`.
-        let declared = sample.bytes.strip_prefix(b"sep=").and_then(|rest| rest.first().copied());
+        let declared = sample.text.strip_prefix("sep=").and_then(|rest| rest.bytes().next());
         let first = match header_line {
             Some(line @ 1..) => line as usize - 1,
             _ if declared.is_some() => 1,
@@ -96,7 +97,8 @@ impl<'a> Search<'a> {
         };
         let lines = first..first + if header_line.is_some() { 1 } else { MOST_TITLE_LINES };
         let has_comments = !matches!(header_line, Some(1..)) && (0..first).any(|line| sample.is_comment(line));
-        let written = rules.parse.delimiter.as_ref().and_then(|text| text.bytes().next()).or(declared);
+        let written =
+            rules.parse.delimiter.as_ref().and_then(|text| text.bytes().next()).or(declared).filter(u8::is_ascii);
         let delimiters = match written {
             _ if is_sheet => vec![Delimiter::Byte(b',')],
             Some(b' ') => vec![Delimiter::Byte(b' '), Delimiter::Spaces],
@@ -109,7 +111,7 @@ impl<'a> Search<'a> {
         let quoting = match rules.parse.quoting {
             _ if is_sheet => Quoting::Doubled,
             Some(written) => written,
-            None if escapes_with_backslashes(&sample.bytes) => Quoting::Backslash,
+            None if escapes_with_backslashes(sample.text.as_bytes()) => Quoting::Backslash,
             None => Quoting::Doubled,
         };
         let punctuations = delimiters.into_iter().map(|delimiter| Punctuation { delimiter, quoting }).collect();
@@ -281,7 +283,7 @@ impl<'a> Search<'a> {
             is_sheet: self.is_sheet,
             title_bytes: self.sample.start_of(line) as u64,
             title_lines: line as u64,
-            has_header,
+            header: has_header.then(|| self.sample.record_as_written(line, punctuation).into()),
             has_comments: self.comments.clone().any(|comment| comment != line && self.sample.is_comment(comment)),
             width,
             least_width: named_width,

@@ -7,6 +7,13 @@ pub struct Punctuation {
     pub quoting: Quoting,
 }
 
+impl Punctuation {
+    pub fn has_unpaired_quote(self, text: &str) -> bool {
+        let escaped = if self.quoting == Quoting::Backslash { text.matches("\\\"").count() } else { 0 };
+        self.quoting != Quoting::None && (text.matches('"').count() - escaped) % 2 == 1
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Delimiter {
     Byte(u8),
@@ -17,7 +24,7 @@ pub enum Delimiter {
 }
 
 impl Delimiter {
-    /// What the parser is given between two fields.
+    /// One byte that stands for it.
     pub fn byte(self) -> u8 {
         match self {
             Self::Byte(byte) => byte,
@@ -32,6 +39,15 @@ impl Delimiter {
 
     pub fn is_of_spaces(self) -> bool {
         self.is_aligned() || self == Self::Byte(b' ')
+    }
+
+    /// Whether this byte is dropped at the start of a field.
+    #[inline]
+    pub fn pads_a_field(self, byte: u8) -> bool {
+        match self {
+            Self::Byte(own) => byte == b' ' && own != b' ',
+            Self::Spaces | Self::WideSpaces => byte == b' ' || byte == b'\t',
+        }
     }
 
     /// Whether a field ends with this byte, given the one before it.

@@ -14,7 +14,7 @@ pub struct Position {
 }
 
 pub struct Cursor<R> {
-    text: R,
+    pub text: R,
     pub position: Position,
 }
 
@@ -57,6 +57,7 @@ impl<R: BufRead> Cursor<R> {
     }
 
     /// The next byte that is not space or a sign between values. None at the end of the text.
+    #[inline]
     pub fn peek(&mut self) -> io::Result<Option<u8>> {
         loop {
             match self.text.fill_buf()?.first().copied() {
@@ -70,8 +71,15 @@ impl<R: BufRead> Cursor<R> {
 
     /// Passes the byte that [`Self::peek`] gave.
     pub fn step(&mut self) {
-        self.text.consume(1);
-        self.position.byte += 1;
+        self.pass(1, 0);
+    }
+
+    /// Passes a value whose size is known.
+    #[inline]
+    pub fn pass(&mut self, bytes: usize, line_breaks: usize) {
+        self.text.consume(bytes);
+        self.position.byte += bytes as u64;
+        self.position.line += line_breaks as u64;
     }
 
     /// Within an array or object: whether it has another value. If not, its closing bracket is passed.

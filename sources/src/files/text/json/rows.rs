@@ -1,84 +1,154 @@
-//! The rows of a JSON file in which each row is an object.
+//! The rows of a range of a JSON file in which each row is an object.
 
-use std::io::BufRead;
+use std::fmt;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
+use memchr::memchr_iter;
+use serde::{
+    Deserializer,
+    de::{IgnoredAny, MapAccess, Visitor},
+};
+use serde_json::value::RawValue;
+use smallvec::SmallVec;
 use ssv_crds::Text;
 
 use super::{
-    cursor::{Cursor, invalid},
+    cursor::invalid,
+    objects::{GEOMETRY_COLUMN, MOST_KEYS, Members, ObjectReader},
     shape::Objects,
 };
 use crate::{
     cells::Cell,
-    columns::is_among,
-    files::text::record::{Record, Stop, Visit},
-    inside::json::{self, JsonString, Object},
+    files::text::{
+        decoding::Decoded,
+        record::{Record, RowStart, Start, Stop, TRIED_ROWS, TRIED_STARTS, Visit},
+    },
+    inside::json::{self, JsonString},
 };
 
-/// This many objects are looked at for keys, and more while one that the spec names has not turned up.
-const SAMPLE_OBJECTS: usize = 1000;
-const MOST_KEYS: usize = 10_000;
-
-/// The column that holds the geometry of a GeoJSON feature.
-pub const GEOMETRY_COLUMN: &str = "geometry";
-const PROPERTIES: &str = "properties";
-
-/// The keys of the objects, in the order in which they first occur.
-pub fn keys(text: impl BufRead, objects: &Objects, fields: &[&Text]) -> Result<Vec<String>, Stop> {
-    let (mut names, mut known, mut count) = (Vec::<String>::new(), HashSet::<String>::default(), 0);
-    let mut missing = fields.to_vec();
-    let outcome = for_each_object(text, objects, &mut |object, _| {
-        for JsonString(key) in &object.keys {
-            if known.contains(&**key) {
-                continue;
-            }
-            // `Lat` in one object and `lat` in another are one column, unless some object has both.
-            let namesake = Text(key.to_string()).matches(&names).first().map(|index| &names[*index]);
-            if namesake.is_some_and(|namesake| !object.keys.iter().any(|other| other.0 == *namesake)) {
-                continue;
-            }
-            let name = [key.to_string()];
-            // The properties of a feature are columns already. Their object is only one where the spec names it.
-            if !(object.is_feature && key == PROPERTIES) || fields.iter().any(|field| is_among(field, &name)) {
-                known.insert(key.to_string());
-                missing.retain(|field| !is_among(field, &name));
-                names.extend(name);
-            }
-        }
-        count += 1;
-        let wants_more = (count < SAMPLE_OBJECTS || !missing.is_empty()) && names.len() < MOST_KEYS;
-        if wants_more { Ok(()) } else { Err(Stop::Enough) }
-    });
-    if let Ok(()) | Err(Stop::Enough) = outcome { Ok(names) } else { outcome.map(|()| names) }
+/// Tells which column a key stands for, if its cells will be asked for.
+pub struct NeededColumns<'a> {
+    /// All columns of the file.
+    names: &'a [String],
+    needed: Vec<usize>,
+    by_key: HashMap<String, Option<usize>>,
 }
 
-/// Visits each row. `names` are the file's columns, and `needed` those whose cells will be asked for.
-pub fn scan(
-    text: impl BufRead,
-    objects: &Objects,
-    names: &[String],
-    needed: &[usize],
-    visit: Visit,
-) -> Result<(), Stop> {
-    let mut needed_column_of = HashMap::<String, Option<usize>>::default();
-    for_each_object(text, objects, &mut |object, line| {
-        let mut row = Row { values: Vec::with_capacity(needed.len()), line };
-        for (JsonString(key), json) in object.keys.iter().zip(&object.values) {
-            let column = needed_column_of.get(&**key).copied().unwrap_or_else(|| {
-                let column =
-                    Text(key.to_string()).matches(names).first().copied().filter(|column| needed.contains(column));
-                if needed_column_of.len() < MOST_KEYS {
-                    needed_column_of.insert(key.to_string(), column);
-                }
-                column
-            });
-            if let Some(column) = column {
-                row.values.push(Entry { column, json });
+impl<'a> NeededColumns<'a> {
+    pub fn new(names: &'a [String], needed: Vec<usize>) -> Self {
+        Self { names, needed, by_key: HashMap::default() }
+    }
+
+    #[inline]
+    fn column_of(&mut self, key: &str) -> Option<usize> {
+        self.by_key.get(key).copied().unwrap_or_else(|| self.learn(key))
+    }
+
+    fn learn(&mut self, key: &str) -> Option<usize> {
+        let column = Text::from(key).matches(self.names).first().copied().filter(|column| self.needed.contains(column));
+        if self.by_key.len() < MOST_KEYS {
+            self.by_key.insert(key.into(), column);
+        }
+        column
+    }
+}
+
+/// The first brace of the unread text that starts some good rows. Only the text before it can prove that it does.
+pub fn guess_start(text: &Decoded, objects: &Objects, columns: &mut NeededColumns) -> Start {
+    let unread = text.unread().as_bytes();
+    let row_at = |offset: usize| RowStart { offset: offset as u64, line: 0, is_in_array: objects.starts_in_array };
+    let starts_rows = |offset: &usize| {
+        let mut reader = ObjectReader::at_row(&unread[*offset..], objects, row_at(*offset));
+        for tried in 0..TRIED_ROWS {
+            let has_next = reader.find_next();
+            match has_next.and_then(|has_next| has_next.then(|| reader.cut_object()).transpose()) {
+                Ok(Some(object)) if object.keys.iter().any(|key| columns.column_of(&key.0).is_some()) => {}
+                Ok(Some(_)) => return false,
+                // The rows may end here, or the text that has been decoded.
+                Ok(None) | Err(_) => return tried > 0 && !reader.cursor.text.contains(&b'{'),
             }
         }
-        visit(&row)
-    })
+        true
+    };
+    let braces = memchr_iter(b'{', unread).filter(|offset| *offset > 0);
+    braces.take(TRIED_STARTS).find(starts_rows).map_or(Start::Nowhere, |offset| Start::Row(row_at(offset)))
+}
+
+/// Visits each row of a range, and gives the start of the next one.
+pub fn scan(
+    mut text: Decoded,
+    start: Start,
+    objects: &Objects,
+    columns: &mut NeededColumns,
+    visit: &mut impl Visit,
+) -> Result<Start, Stop> {
+    let mut reader = match start {
+        Start::Top => ObjectReader::at_top(text, objects),
+        Start::Row(row) => {
+            text.skip(row.offset)?;
+            ObjectReader::at_row(text, objects, row)
+        }
+        Start::Nowhere => return Ok(start),
+    };
+    while reader.find_next()? {
+        let (text, line) = (&reader.cursor.text, reader.cursor.position.line);
+        if let Some(offset) = text.in_next_range(text.offset()) {
+            return Ok(Start::Row(RowStart { offset, line, is_in_array: reader.is_in_array }));
+        }
+        match visit_in_place(text.unread(), line, columns, visit)? {
+            Some(object) => {
+                let line_breaks = memchr_iter(b'\n', object.as_bytes()).count();
+                reader.cursor.pass(object.len(), line_breaks);
+            }
+            None => visit.visit(&Row::of_members(&reader.cut_object()?, line, columns))?,
+        }
+    }
+    Ok(Start::Nowhere)
+}
+
+/// A shortcut for a row that is valid JSON, and lies whole at the start of the text. Gives the text that it takes.
+#[inline]
+fn visit_in_place<'a>(
+    text: &'a str,
+    line: u64,
+    columns: &mut NeededColumns,
+    visit: &mut impl Visit,
+) -> Result<Option<&'a str>, Stop> {
+    let (mut parser, mut row) = (serde_json::Deserializer::from_str(text), Row { values: SmallVec::new(), line });
+    let Ok(may_be_feature) = parser.deserialize_map(Picker { columns, row: &mut row }) else { return Ok(None) };
+    let object = &text[..parser.into_iter::<IgnoredAny>().byte_offset()];
+    if may_be_feature {
+        let members = Members::parse(object.as_bytes()).map_err(|error| invalid(line, &error))?;
+        row = Row::of_members(&members, line, columns);
+    }
+    visit.visit(&row).map(|()| Some(object))
+}
+
+/// Adds the needed members of an object to a row, and tells whether the object has a geometry.
+struct Picker<'a, 'names, 'text> {
+    columns: &'a mut NeededColumns<'names>,
+    row: &'a mut Row<'text>,
+}
+
+impl<'text> Visitor<'text> for Picker<'_, '_, 'text> {
+    type Value = bool;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    #[inline]
+    fn visit_map<A: MapAccess<'text>>(self, mut map: A) -> Result<bool, A::Error> {
+        let mut has_geometry = false;
+        while let Some(JsonString(key)) = map.next_key()? {
+            has_geometry |= key == GEOMETRY_COLUMN;
+            match self.columns.column_of(&key) {
+                Some(column) => self.row.values.push(Entry { column, json: map.next_value::<&RawValue>()?.get() }),
+                None => _ = map.next_value::<IgnoredAny>()?,
+            }
+        }
+        Ok(has_geometry)
+    }
 }
 
 struct Entry<'a> {
@@ -87,17 +157,30 @@ struct Entry<'a> {
 }
 
 struct Row<'a> {
-    values: Vec<Entry<'a>>,
+    values: SmallVec<[Entry<'a>; 8]>,
     line: u64,
+}
+
+impl<'a> Row<'a> {
+    fn of_members(object: &Members<'a>, line: u64, columns: &mut NeededColumns) -> Self {
+        let members = object.keys.iter().zip(object.values.iter().copied());
+        let values = members.filter_map(|(key, json)| Some(Entry { column: columns.column_of(&key.0)?, json }));
+        Self { values: values.collect(), line }
+    }
 }
 
 impl Record for Row<'_> {
     /// Of two values under one key the later counts, as in most readers of JSON.
+    #[inline]
     fn cell(&self, column: usize) -> Result<Cell<'_>, Stop> {
         let Some(entry) = self.values.iter().rev().find(|entry| entry.column == column) else {
             return Ok(Cell::Missing);
         };
-        json::to_cell(entry.json).map_err(|error| invalid(self.line, &error))
+        match entry.json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            // The parser has checked the string, so only its escapes are left to read.
+            Some(text) if !text.contains('\\') => Ok(Cell::Text(text.into())),
+            _ => json::to_cell(entry.json).map_err(|error| invalid(self.line, &error)),
+        }
     }
 
     fn line(&self) -> u64 {
@@ -105,70 +188,50 @@ impl Record for Row<'_> {
     }
 }
 
-/// The members of a row's object. The properties of a GeoJSON feature count as its own.
-struct Members<'a> {
-    keys: Vec<JsonString<'a>>,
-    values: Vec<&'a str>,
-    is_feature: bool,
-}
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, string::string_regex};
 
-impl<'a> Members<'a> {
-    fn parse(json: &'a [u8]) -> serde_json::Result<Self> {
-        let object = Object::parse(json)?;
-        let Some(geometry) = object.get(GEOMETRY_COLUMN).filter(|_| object.geojson_type() == Some("Feature")) else {
-            return Ok(Self { keys: object.keys, values: object.values, is_feature: false });
-        };
-        let written = object.get(PROPERTIES).filter(|json| json.starts_with('{'));
-        let mut flat = written.map(|json| Object::parse(json.as_bytes())).transpose()?.unwrap_or_default();
-        let id = object.get("id").filter(|_| flat.get("id").is_none());
-        for (key, json) in [(GEOMETRY_COLUMN, Some(geometry)), ("id", id), (PROPERTIES, written)] {
-            if let Some(json) = json {
-                flat.keys.push(JsonString(key.into()));
-                flat.values.push(json);
+    use super::*;
+
+    #[derive(Default)]
+    struct Cells(Vec<Option<Cell<'static>>>);
+
+    impl Visit for Cells {
+        fn visit(&mut self, record: &impl Record) -> Result<(), Stop> {
+            self.0.extend((0..2).map(|column| record.cell(column).ok().map(Cell::into_owned)));
+            Ok(())
+        }
+    }
+
+    const KEY: &str = r#""(a|B|\\u0061|c|geometry|properties)""#;
+    const VALUE: &str = r#"(-?[01]{1,2}(\.5)?|null|true|NaN|"(x|é|\}|\\"|\\n|\\q|\t){0,2}"|\[1,?\]|\{"a": 2\})"#;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(2000))]
+
+        #[test]
+        fn the_shortcut_reads_the_row_of_the_long_way(
+            members in prop::collection::vec((string_regex(KEY).unwrap(), string_regex(VALUE).unwrap()), 0..4),
+            start in prop::sample::select(&["{", r#"{"type": "Feature","#][..]),
+        ) {
+            let members = Vec::from_iter(members.iter().map(|(key, value)| format!("{key}:\n{value}")));
+            let (text, names) = (format!("{start}{}}} {{", members.join(", ")), ["a".into(), "b".into()]);
+            let (mut columns, mut short) = (NeededColumns::new(&names, vec![0, 1]), Cells::default());
+            if let Ok(Some(object)) = visit_in_place(&text, 1, &mut columns, &mut short) {
+                prop_assert_eq!((object.len() as u64, short.0), the_long_way(&text, &mut columns));
             }
         }
-        Ok(Self { keys: flat.keys, values: flat.values, is_feature: true })
-    }
-}
-
-type VisitObject<'a> = &'a mut dyn FnMut(&Members, u64) -> Result<(), Stop>;
-
-fn for_each_object(text: impl BufRead, objects: &Objects, visit: VisitObject) -> Result<(), Stop> {
-    let mut reader = ObjectReader { cursor: Cursor::new(text), object: Vec::new(), visit };
-    let Some(arrays) = &objects.arrays else {
-        while let Some(byte) = reader.cursor.peek()? {
-            if byte == b'[' { reader.visit_array()? } else { reader.visit_object()? }
-        }
-        return Ok(());
-    };
-    for array in arrays {
-        reader.cursor.jump_ahead_to(*array)?;
-        reader.visit_array()?;
-    }
-    Ok(())
-}
-
-struct ObjectReader<'a, R> {
-    cursor: Cursor<R>,
-    object: Vec<u8>,
-    visit: VisitObject<'a>,
-}
-
-impl<R: BufRead> ObjectReader<'_, R> {
-    fn visit_array(&mut self) -> Result<(), Stop> {
-        self.cursor.step();
-        while self.cursor.has_more()? {
-            self.visit_object()?;
-        }
-        Ok(())
     }
 
-    fn visit_object(&mut self) -> Result<(), Stop> {
-        let line = self.cursor.position.line;
-        if self.cursor.peek()? != Some(b'{') {
-            return Err(Stop::at_line(line, "does not start an object; each row must be like {\"x\": 1}"));
-        }
-        self.cursor.cut_value(&mut self.object)?;
-        (self.visit)(&Members::parse(&self.object).map_err(|error| invalid(line, &error))?, line)
+    /// The length of the first object, and its cells.
+    fn the_long_way(text: &str, columns: &mut NeededColumns) -> (u64, Vec<Option<Cell<'static>>>) {
+        let objects = Objects::default();
+        let mut reader = ObjectReader::at_top(text.as_bytes(), &objects);
+        let values = Row::of_members(&reader.cut_object().ok().unwrap(), 1, columns).values;
+        let json_of = |column| values.iter().rfind(|entry| entry.column == column).map_or("null", |entry| entry.json);
+        let cells = (0..2).map(|column| json::to_cell(json_of(column)).ok().map(Cell::into_owned)).collect();
+        drop(values);
+        (reader.cursor.position.byte, cells)
     }
 }

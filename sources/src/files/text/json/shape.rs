@@ -25,6 +25,19 @@ pub struct Objects {
     /// What GeoJSON declares, unless that is degrees.
     pub coordinate_system: Option<CoordinateSystem>,
     pub note: Option<String>,
+    /// Whether the first of them is an element of an array.
+    pub starts_in_array: bool,
+}
+
+impl Objects {
+    fn in_arrays(arrays: Vec<Position>, note: Option<String>) -> Self {
+        Self { arrays: Some(arrays), coordinate_system: None, note, starts_in_array: true }
+    }
+
+    /// Where several arrays are is only known from the top of the file.
+    pub fn can_be_read_in_ranges(&self) -> bool {
+        self.arrays.as_ref().is_none_or(|arrays| arrays.len() == 1)
+    }
 }
 
 /// A table whose rows are not objects, or not in an array.
@@ -52,7 +65,7 @@ pub fn find(text: impl BufRead, axes: &[&Text]) -> Result<Shape, Stop> {
             let start = cursor.position;
             cursor.step();
             return Ok(match cursor.peek()? {
-                None | Some(b'{' | b']') => plain,
+                None | Some(b'{' | b']') => Shape::Objects(Objects { starts_in_array: true, ..Objects::default() }),
                 Some(b'[') => Shape::Grid(Grid::Rows { array: Some(start), names: None }),
                 Some(_) => Shape::Grid(Grid::Rows { array: None, names: None }),
             });
@@ -83,7 +96,7 @@ fn feature_collections(mut outline: Outline, cursor: &mut Cursor<impl BufRead>) 
         let declared = outline.json_of("crs").and_then(|crs| serde_json::from_str(crs).ok());
         coordinate_system = coordinate_system.or(declared.and_then(|crs| CoordinateSystem::of_json(&crs)));
         match cursor.peek()? {
-            None => return Ok(Objects { arrays: Some(arrays), coordinate_system, note: None }),
+            None => return Ok(Objects { coordinate_system, ..Objects::in_arrays(arrays, None) }),
             Some(b'{') => outline = Outline::read(cursor)?,
             Some(_) => return Err(Stop::at_line(cursor.position.line, "goes on after the FeatureCollection")),
         }
@@ -113,7 +126,7 @@ fn pages(mut outline: Outline, path: &str, cursor: &mut Cursor<impl BufRead>) ->
         }
     }
     let note = format!("the rows are those of the list {path:?} in each object");
-    Ok(Objects { arrays: Some(arrays), coordinate_system: None, note: Some(note) })
+    Ok(Objects::in_arrays(arrays, Some(note)))
 }
 
 /// Whether the axes name single values of the document itself.
@@ -142,7 +155,7 @@ fn within_document(outline: &Outline, axes: &[&Text]) -> Option<Shape> {
         let others = tables.iter().map(|(other, _)| other).filter(|other| *other != path);
         let note =
             (tables.len() > 1).then(|| format!("the rows are those of {path:?}, and not of {}", columns::list(others)));
-        return Some(Shape::Objects(Objects { arrays: Some(vec![array.position]), coordinate_system: None, note }));
+        return Some(Shape::Objects(Objects::in_arrays(vec![array.position], note)));
     }
     if outline.members.iter().filter(|member| matches!(member.value, Part::Array(_))).count() > 1 {
         return Some(Shape::Grid(Grid::Columns));
