@@ -1,7 +1,7 @@
 //! Measures the `ssv` program from outside, and prints the tables of docs/performance.md. Run by `scripts/bench`.
 //!
 //! - `syn` generates the data, `run` times a build, and `chart` draws time against rows.
-//! - `builds`, `databases`, `density`, `questions`, `serving` and `updates` are the benchmarks.
+//! - `builds`, `databases`, `density`, `questions`, `serving`, `text` and `updates` are the benchmarks.
 
 mod builds;
 mod chart;
@@ -12,6 +12,7 @@ mod questions;
 mod run;
 mod serving;
 mod syn;
+mod text;
 mod updates;
 
 use std::path::PathBuf;
@@ -24,6 +25,8 @@ enum Part {
     Peers,
     /// Hard shapes, wide rows and the real flights
     Shapes,
+    /// Ingest from CSV and JSON lines, against DuckDB
+    Text,
     /// From a PostgreSQL table into a PostgreSQL store
     Postgres,
     /// 1M to 100M rows, and serving the largest
@@ -86,6 +89,9 @@ fn main() {
     }
     if wants(Part::Shapes) {
         builds::shapes(&bench);
+    }
+    if wants(Part::Text) {
+        text::run(&bench, &python);
     }
     if wants(Part::Postgres) {
         databases::table_to_store(&bench);
