@@ -31,7 +31,7 @@ mod zones;
 pub use cluster::{Cluster, Merged, Offset, prefetch};
 pub use depth::{PositionSample, choose_levels};
 pub use geometry::{Axis, Geometry, Placement, Point, Projection, Rect, density_theta};
-pub use kdtree::{Frontier, KdTree, NodeId, Region, Regrown};
+pub use kdtree::{KdTree, NodeId, Region, Regrown};
 pub use measure::{Function, Tally};
 pub use morton::{spatial_order, split_spatially};
 pub use points::{Points, Rank, RowId};

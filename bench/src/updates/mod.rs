@@ -35,15 +35,21 @@ fn build(project: &Project, options: &[&str], verb: &str) -> Measured {
     run
 }
 
+/// After publishing, an update still frees what it has replaced.
+fn time_until_published(run: &Measured) -> &str {
+    run.stdout.lines().find_map(|line| line.trim().strip_prefix("total")).unwrap_or_default().trim()
+}
+
 pub fn against_the_build(bench: &Bench, has_key: bool) {
     let (project, new_rows) = (Project::new(&bench.program), NEW_ROWS / bench.shrink);
     let mut feed = Feed::new(&bench.cache, &project, 100 * MILLION / bench.shrink);
     let full = build(project.write_spec("syn", &spec(bench, &feed, has_key)), &[], "Built");
     let title = format!("Updates of 100M rows with time on x, {} a key", if has_key { "with" } else { "without" });
-    table(&title, &["Work", "Time", "Share of the build", "Peak memory"]);
+    table(&title, &["Work", "Published after", "Whole command", "Share of the build", "Peak memory"]);
     let report = |work: &str, run: &Measured| {
         println!(
-            "| {work} | {:.2} s | {:.1}% | {:.0} MB |",
+            "| {work} | {} | {:.2} s | {:.1}% | {:.0} MB |",
+            time_until_published(run),
             run.seconds,
             100.0 * run.seconds / full.seconds,
             run.peak_megabytes

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ssv_crds::{self as crds, Order, PlotSpec, Text};
 use ssv_layout::{
-    Boundary, Frontier, Function, Geometry, KdTree, NodeId, Placement, Point, Rect, Regrown, choose_levels,
-    density_theta,
+    Boundary, Function, Geometry, KdTree, NodeId, Placement, Point, Rect, Regrown, choose_levels, density_theta,
 };
 use ssv_store::format::{
     Blueprint, DensitySettings, Field, GroupNumbers, ResolvedDimension, ResolvedImportance, ResolvedMeasure, Scale,
@@ -73,11 +72,10 @@ impl Partitioning {
 
     /// Cuts up the `stumps` of a tree on this plane. `sample` has positions of their rows.
     pub fn regrow(&self, spec: &PlotSpec, tree: &KdTree, stumps: &[NodeId], sample: &[Point]) -> Regrown {
-        let (geometry, Blueprint { axes, fields, .. }) = (self.geometry(), &self.blueprint);
+        let (geometry, axes) = (self.geometry(), &self.blueprint.axes);
         let time_axis = axes.iter().position(|axis| axis.scale == Scale::Time).filter(|_| spec.data.updates.is_some());
-        let frontier = |axis| Some(Frontier { axis, last: geometry.place([fields[0].range?[1], fields[1].range?[1]]) });
         let points = sample.iter().map(|position| geometry.place(*position));
-        tree.regrown(stumps, points, samples_per_partition(spec) as usize, time_axis.and_then(frontier))
+        tree.regrown(stumps, points, samples_per_partition(spec) as usize, time_axis)
     }
 
     pub fn geometry(&self) -> Geometry {

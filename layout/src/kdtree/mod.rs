@@ -4,7 +4,7 @@ mod regrowth;
 
 use std::ops::Range;
 
-pub use regrowth::{Frontier, Regrown};
+pub use regrowth::Regrown;
 use serde::{Deserialize, Serialize};
 
 use crate::{

@@ -1,20 +1,10 @@
 //! Grows parts of a tree again, and leaves every other node with the region that it had.
 
-use super::{Cut, KdTree, NodeId, Region, Split, TreeNode, put_low_side_first};
+use super::{Cut, KdTree, Leeway, NodeId, Region, Split, TreeNode, put_low_side_first};
 use crate::{
     Point,
     geometry::{Pile, pile},
 };
-
-/// Where the rows end on an axis of time. New rows mostly lie beyond it.
-///
-/// The root cuts there, so that they all go to one leaf, and the leaves of the past stay as they are.
-#[derive(Clone, Copy, Debug)]
-pub struct Frontier {
-    pub axis: usize,
-    /// Any point of the plane that is as far along the axis as the last row.
-    pub last: Point,
-}
 
 pub struct Regrown {
     pub tree: KdTree,
@@ -25,16 +15,19 @@ pub struct Regrown {
 impl KdTree {
     /// A tree in which each of the `stumps` has made way for a subtree, with at most `capacity` points of the sample
     /// in each leaf. Points under other nodes are ignored. No stump may lie below a node that deals a pile.
+    ///
+    /// On a `time_axis`, new rows mostly come last. So the root cuts shortly before the rows end, at the *frontier*. New
+    /// rows and slightly late ones then all go to one leaf, and the leaves of the past stay as they are.
     pub fn regrown(
         &self,
         stumps: &[NodeId],
         sample: impl IntoIterator<Item = Point>,
         capacity: usize,
-        frontier: Option<Frontier>,
+        time_axis: Option<usize>,
     ) -> Regrown {
         let mut piles: Vec<Pile> = sample.into_iter().map(pile).collect();
         let mut nursery = Nursery { all: self.clone(), stumps, capacity: capacity.max(1) };
-        let moved = frontier.and_then(|frontier| nursery.with_moved_frontier(self.root(), &mut piles, frontier));
+        let moved = time_axis.and_then(|axis| nursery.with_moved_frontier(self.root(), &mut piles, axis));
         let root = moved.unwrap_or_else(|| nursery.graft(self.root(), &mut piles));
         let nodes = nursery.all.in_order_of_ids(root);
         let origins = nodes.iter().map(|node| (*node <= self.root()).then_some(*node)).collect();
@@ -63,29 +56,37 @@ impl Nursery<'_> {
         if grafted == children { node } else { self.join(grafted, axis) }
     }
 
-    /// A new root with an empty leaf beyond the frontier. None unless the leaf that was there has outgrown its capacity.
-    fn with_moved_frontier(&mut self, root: NodeId, piles: &mut [Pile], frontier: Frontier) -> Option<NodeId> {
-        let axis = frontier.axis;
+    /// A new root with a nearly empty leaf beyond the frontier. None unless the leaf that was there has outgrown its capacity.
+    fn with_moved_frontier(&mut self, root: NodeId, piles: &mut [Pile], axis: usize) -> Option<NodeId> {
         let (past, full) = match self.cut_across(root, axis) {
             _ if self.stumps.contains(&root) => (None, root),
             Some([past, future]) if self.stumps.contains(&future) => (Some(past), future),
             _ => return None,
         };
         let (mut present, mut future) = (self.all.region(full), Region::EVERYWHERE);
-        let end = pile(frontier.last)[axis] + 1;
         let past_count = put_low_side_first(piles, axis, present.start[axis]);
         let (of_past, of_present) = piles.split_at_mut(past_count);
-        if of_present.len() <= self.capacity || of_present.iter().any(|pile| pile[axis] >= end) {
+        if of_present.len() <= self.capacity {
             return None;
         }
+        let end = self.frontier(of_present, axis);
+        let (of_present, of_future) = of_present.split_at_mut(of_present.partition_point(|pile| pile[axis] < end));
         (present.end[axis], future.start[axis]) = (end, end);
         let mut before = self.all.grow(of_present, present, self.capacity);
         if let Some(past) = past {
             let past = self.graft(past, of_past);
             before = self.append(past, before, axis);
         }
-        let beyond = self.all.grow(&mut [], future, self.capacity);
+        let beyond = self.all.grow(of_future, future, self.capacity);
         Some(self.join([before, beyond], axis))
+    }
+
+    /// Sorts the piles, and returns a line that has a twentieth to a quarter of a leaf beyond it. Where one moment has
+    /// more rows than that, as with dates, the line comes after it.
+    fn frontier(&self, piles: &mut [Pile], axis: usize) -> i64 {
+        piles.sort_unstable_by_key(|pile| pile[axis]);
+        let [below, above] = [4, 20].map(|part| piles[piles.len() - 1 - self.capacity / part][axis]);
+        if below < above { Leeway { axis, below, above, smaller_side: 0 }.coarsest_line() } else { above + 1 }
     }
 
     /// Joins a stretch of time to the one before it. Stretches of like size are joined first, as in a binary counter,
@@ -148,16 +149,18 @@ mod tests {
 
     #[test]
     fn a_moving_frontier_keeps_the_past_and_a_shallow_tree() {
-        let mut tree = KdTree::new([], 50);
+        let (mut tree, mut latest) = (KdTree::new([], 50), Vec::new());
         for round in 0..200 {
-            let (new, last) = (points(round * 6..round * 6 + 6), [f64::from(round * 6 + 5), 0.0]);
+            let new = points(round * 6..round * 6 + 6);
             let future = tree.leaf_for(new[0], 0);
             assert!(new.iter().all(|point| tree.leaf_for(*point, 0) == future));
-            let regrown = tree.regrown(&[future], new.clone(), 50, Some(Frontier { axis: 0, last }));
+            latest.retain(|point| tree.leaf_for(*point, 0) == future);
+            latest.extend(new);
+            let regrown = tree.regrown(&[future], latest.clone(), 50, Some(0));
             let kept_leaves = regrown.origins[..regrown.tree.leaves().len()].iter().flatten().count();
             assert_eq!(kept_leaves, tree.leaves().len() - 1);
             tree = regrown.tree;
-            assert!(new.iter().all(|point| tree.region(tree.leaf_for(*point, 0)).holds(*point)));
+            assert!(latest.iter().all(|point| tree.region(tree.leaf_for(*point, 0)).holds(*point)));
         }
         assert!(depth(&tree, tree.root()) < 20, "{}", depth(&tree, tree.root()));
     }
