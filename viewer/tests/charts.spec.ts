@@ -160,6 +160,7 @@ test("charts show the commonest values, days of a named zone, and missing values
     ...[12, 11, 10, 9, 8, 7].map((n) => `<b>shop ${n}`),
     "(other)",
   ]);
+  await expect(plot.legend.locator(".label").last()).toHaveText("(other)");
   await plot.button("Show all 11").click();
   await expect(plot.chart("shop").locator(".label")).toHaveCount(11);
   await plot.button("(other): 3 rows").click();
@@ -198,5 +199,5 @@ test("marks come without their many groups, and a card fetches its own", async (
     `${kind}${Math.round((100 * kinds.filter((each) => each === kind).length) / kinds.length)}%`;
   expect(kinds).toHaveLength(mark.count);
   expect(shares.sort()).toEqual([share("ash"), share("cedar")]);
-  expect(best).toEqual(await plot.panel.locator("tbody tr:first-child td").allTextContents());
+  expect(best.sort()).toEqual((await plot.panel.locator("tbody tr:first-child td").allTextContents()).sort());
 });

@@ -1,6 +1,6 @@
 import { ascending, rollup, rollups, sort, sum } from "d3-array";
 import { interpolateSinebow, interpolateViridis } from "d3-scale-chromatic";
-import { identify, isOrdered, nameOf } from "../data/dimension";
+import { identify, isOrdered, nameOf, restKey } from "../data/dimension";
 import type { Dimension, Group, Value } from "../data/types";
 import { lerp } from "../view/plane";
 import type { Columns } from "./columns";
@@ -56,8 +56,20 @@ export class Categories {
     this.isGradient =
       dimensions.length === 1 && !hasOwnColors && !!first && isOrdered(first) && first.timeUnit !== "weekday";
 
-    const ordered = inLegendOrder(this.summed(groups), dimensions);
-    const colors = this.isGradient ? gradient(ordered, first, theme) : fromPalette(ordered, dimensions, theme, places);
+    const listed = inLegendOrder(this.summed(groups), dimensions);
+    // The rest of a `top` often has most of the rows, and in a colour it would swamp the named values.
+    const rest =
+      first && dimensions.length === 1
+        ? restKey(
+            first,
+            listed.map(({ key }) => key[0] ?? null),
+          )
+        : undefined;
+    const restGroup = listed.find(({ key }) => key[0] === rest);
+    const named = listed.filter((group) => group !== restGroup);
+    const ordered = restGroup ? [...named, restGroup] : named;
+    const colors = this.isGradient ? gradient(named, first, theme) : fromPalette(named, dimensions, theme, places);
+    if (restGroup) colors.set(restGroup, theme.neutral);
     const uncolored = ordered.filter((group) => !colors.has(group));
     const keys = uncolored.map(({ key }) => key);
     this.other = { label: "Other", color: theme.neutral, keys, count: sum(uncolored, ({ count }) => count) };

@@ -37,7 +37,7 @@ export function circleStyle(look: Look, tier: Tier): Style {
     legend: [...(isPlain ? [] : [rampKey(shade, tone, ramp)]), ...(isPlain || intensity ? [sizeNote(look)] : [])],
     glyph(mark) {
       const amount = total.of(mark) ?? 0;
-      if (mark.count === 1 && total === look.count) {
+      if (mark.count === 1 && total === look.count && look.isRepresented(mark)) {
         const [radius, color, rim] = [pointRadius(look), colorOf(mark), isPlain ? look.accent : ramp(0.6)];
         return roundGlyph(radius, (context) => {
           fillDisc(context, radius, rim);

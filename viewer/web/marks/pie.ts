@@ -33,7 +33,8 @@ export function pieStyle(look: Look, tier: Tier): Style {
       const slices = totals.map(([{ color }, value]) => ({ color, value }));
       if (slices.length === 0) slices.push({ color: categories ? theme.neutral : look.accent, value: 1 });
 
-      if (mark.count === 1) {
+      // Under a filter the one row may lie elsewhere, and a point here would pass for another.
+      if (mark.count === 1 && look.isRepresented(mark)) {
         const [radius, color] = [pointRadius(look), slices[0]?.color ?? look.accent];
         return discGlyph(radius, color, look);
       }

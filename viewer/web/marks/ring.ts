@@ -15,7 +15,7 @@ export function ringStyle(look: Look, tier: Tier): Style {
     glyph(mark) {
       const amount = total.of(mark) ?? 0;
       // A lone row is ringed where it is. On the grid a mark is not on its row, so it needs its number like any other.
-      const isLone = mark.count === 1 && total === look.count && !look.meta.cells;
+      const isLone = mark.count === 1 && total === look.count && !look.meta.cells && look.isRepresented(mark);
       const weight = size(amount);
       const radius = isLone ? pointRadius(look) + 1.5 : fullRadius(look) * lerp(0.36, 1, weight);
       const label = isLone ? undefined : plaque(look, compact(amount), radius, weight);

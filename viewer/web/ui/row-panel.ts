@@ -1,5 +1,6 @@
 import { areSame } from "../data/latest";
 import type { Aggregates, Row } from "../data/types";
+import type { Column } from "../look/columns";
 import { grouped } from "../look/format";
 import type { Look } from "../look/look";
 import { clamp } from "../view/plane";
@@ -112,7 +113,7 @@ export class RowPanel {
     const facts = summary && count > 1 ? aggregateFacts(summary, look) : [];
     this.body.replaceChildren(element("div", { class: "summary" }, ...facts));
     if (failure) this.body.append(element("p", { role: "alert" }, failure));
-    if (rows.length > 0) this.body.append(rowTable(rows, [...new Set([...look.rankListColumns, ...look.columns.all])]));
+    if (rows.length > 0) this.body.append(rowTable(rows, tableColumns(look)));
     this.body.scrollTo(scrollLeft, scrollTop);
     this.actions.pointOut(undefined);
 
@@ -144,6 +145,16 @@ export class RowPanel {
     handle.addEventListener("pointermove", move, { signal: moves.signal });
     handle.addEventListener("lostpointercapture", () => moves.abort(), { once: true });
   }
+}
+
+/** The columns that name and place a row come first, so that they are in sight in a wide table. */
+function tableColumns({ meta, columns }: Look): Column[] {
+  const { keyField, xAxis, yAxis, marks } = meta;
+  const name = keyField ?? meta.fields.find(({ type }) => type === "text")?.name;
+  const leading = [...(marks.hover?.rankList?.fields ?? []), name, xAxis.field, yAxis.field];
+  return [
+    ...new Set([...leading.flatMap((each) => columns.all.filter((column) => column.name === each)), ...columns.all]),
+  ];
 }
 
 function orderNote({ meta: { importance }, columns }: Look): string {
