@@ -1,3 +1,4 @@
+import { timeTicks } from "../web/draw/ticks";
 import type { SsvPlot } from "../web/element";
 import { CONFIG, LAYOUT, specOf } from "./support/data";
 import { expect, test } from "./support/fixtures";
@@ -81,4 +82,10 @@ test.describe("far from Greenwich", () => {
     });
     expect(selection?.bounds).toMatchObject({ xMin: start, xMax: end });
   });
+});
+
+test("a time axis names both years where its ticks lie in two and show neither", () => {
+  const years = (from: string, to: string) => timeTicks(Date.parse(from), Date.parse(to), 12).context;
+  expect(years("2000-12-30", "2001-04-01")).toBe("2000 – 2001");
+  expect(years("2001-01-05", "2001-04-01")).toBe("2001");
 });

@@ -40,15 +40,16 @@ function logTicks(low: number, high: number, count: number): Ticks {
   return { values, format: (value) => (high >= 1e5 && value >= 1 ? compact(value) : format(",~r")(value)) };
 }
 
-function timeTicks(low: number, high: number, count: number): Ticks {
+export function timeTicks(low: number, high: number, count: number): Ticks {
   const values = utcTicks(new Date(low), new Date(high), count).map(Number);
   const shows = (unit: (date: Date) => boolean): boolean => values.some((time) => unit(new Date(time)));
   const first = new Date(values[0] ?? low);
+  const years = [...new Set([first, new Date(values.at(-1) ?? high)].map(utcFormat("%Y")))].join(" – ");
   let context: string | undefined;
   if (high - low < 60_000 * count) context = utcFormat("%b %-d, %Y, %H:%M UTC")(first);
   else if (!shows((date) => Number(date) % DAY_MS === 0)) context = utcFormat("%b %-d, %Y, UTC")(first);
-  else if (shows((date) => Number(date) % DAY_MS !== 0)) context = utcFormat("%Y, UTC")(first);
-  else if (!shows((date) => timePattern(date) === "%Y")) context = utcFormat("%Y")(first);
+  else if (shows((date) => Number(date) % DAY_MS !== 0)) context = `${years}, UTC`;
+  else if (!shows((date) => timePattern(date) === "%Y")) context = years;
   return { values, context, format: (time) => utcFormat(timePattern(new Date(time)))(new Date(time)) };
 }
 
