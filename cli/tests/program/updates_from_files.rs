@@ -115,7 +115,8 @@ fn changes_come_after_the_entry_before_them() {
         .write("in/1.csv", "a,b,c\n2,2,k\n")
         .write_spec("plot", &spec);
     build(&project, &[], &["Built", "there is no column \"gone\""]);
-    build(project.write("in/2.csv", "c,gone\nl,2024-01-01\n"), &[], &["Updated", "1 deleted"]);
+    let printed = build(project.write("in/2.csv", "c,gone\nl,2024-01-01\n"), &[], &["Updated", "1 deleted"]);
+    assert!(!printed.contains("there is no column"), "{printed}");
     assert_eq!(table(&project.serve(&[]), &["a"]), json!([[2]]));
 }
 

@@ -26,7 +26,10 @@ impl Files {
 
     pub(super) fn notes_on_absent_columns(&self) -> Vec<String> {
         let note = |(index, column): (usize, &Column)| {
-            let mut lacking = self.files.iter().filter(|file| matches!(file.origins[index], Origin::Absent));
+            // A file without either axis only deletes rows, and needs no other columns.
+            let with_rows =
+                self.files.iter().filter(|file| !matches!(file.origins[..], [Origin::Absent, Origin::Absent, ..]));
+            let mut lacking = with_rows.filter(|file| matches!(file.origins[index], Origin::Absent));
             let files = name_files(lacking.next()?.table.name(), lacking.count());
             Some(format!("{files}: there is no column {:?}, so its values are missing there", column.name))
         };
