@@ -25,7 +25,7 @@ pub struct Data {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 10000))]
     pub files: Option<Vec<String>>,
-    /// The volume that holds `files`. Build pods mount it read-only. Not used outside Kubernetes.
+    /// The volume that holds `files`. The pods that read them mount it read-only. Not used outside Kubernetes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub volume: Option<DataVolume>,
     /// How the data is read. What is left out is found from the data. Where that is unclear, the build asks for it.
@@ -46,7 +46,7 @@ pub struct Data {
     {"rule": "has(self.claimName) != has(self.configMapName)", "message": "give exactly one of claimName and configMapName"},
 ]))]
 pub struct DataVolume {
-    /// A PersistentVolumeClaim. Unless several nodes can mount it at once, keep the build's pods on one node.
+    /// A PersistentVolumeClaim. Unless several nodes can mount it at once, the pods that read it share a node.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 253))]
     pub claim_name: Option<String>,

@@ -14,6 +14,10 @@ use crate::{Scheduling, SecretKeyRef};
         "message": "an existing database has its own workers; leave out workers or connectionSecretRef",
     },
     {
+        "rule": "self.copies == 1 || self.workers >= 2",
+        "message": "two copies need at least two workers",
+    },
+    {
         "rule": "has(self.connectionSecretRef) || !has(self.readOnlySecretRef)",
         "message": "readOnlySecretRef is only used with connectionSecretRef",
     },
@@ -31,6 +35,10 @@ pub struct Database {
     /// The number of Citus workers. 0 is a single PostgreSQL node. A change moves the marks between workers.
     #[schemars(range(min = 0, max = 256))]
     pub workers: u32,
+    /// On how many workers each block is kept. With 2, every worker needs a node of its own, and no request fails while
+    /// one is lost. A change starts a build.
+    #[schemars(range(min = 1, max = 2))]
+    pub copies: u32,
     /// The size of each node's volume, such as 10Gi. It can grow if the storage class allows that.
     #[schemars(length(max = 20), extend("x-kubernetes-validations" = [{
         "rule": "isQuantity(self) && !quantity(self).isLessThan(quantity('128Mi'))",
@@ -64,7 +72,8 @@ impl Default for Database {
     fn default() -> Self {
         Self {
             workers: 0,
-            storage: "2Gi".into(),
+            copies: 1,
+            storage: "10Gi".into(),
             storage_class_name: None,
             keep_volumes: false,
             image: None,

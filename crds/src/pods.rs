@@ -11,6 +11,10 @@ use crate::Text;
 /// What the plot's pods have in common.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
+#[schemars(extend("x-kubernetes-validations" = [{
+    "rule": "has(self.runAsUser) == has(oldSelf.runAsUser) && (!has(self.runAsUser) || self.runAsUser == oldSelf.runAsUser)",
+    "message": "runAsUser cannot change, because that user owns the database's files; delete the plot and create it again",
+}]))]
 pub struct PodSettings {
     /// The image of the build and fetcher pods. Default: the operator's own.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -27,6 +31,17 @@ pub struct PodSettings {
     /// A Secret whose key `ca.crt` holds more certificate authorities to trust, for URLs with `sslmode=verify-full`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ca_secret_ref: Option<SecretRef>,
+    /// More labels for every pod. Where the operator sets the same label, its value wins.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
+    /// More annotations for every pod, such as those that a service mesh reads.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub annotations: BTreeMap<String, String>,
+    /// The user and group id of every pod. Default: 999 for the database and 65532 for the others, or on OpenShift the
+    /// id that the cluster assigns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 2147483647))]
+    pub run_as_user: Option<u32>,
 }
 
 /// A Secret in the plot's namespace.

@@ -22,6 +22,7 @@ use crate::{BuildSettings, Config, Data, Database, FetcherSettings, Layout, Mark
     printcolumn = r#"{"name": "Ready", "type": "string", "jsonPath": ".status.conditions[?(@.type==\"Ready\")].status"}"#,
     printcolumn = r#"{"name": "URL", "type": "string", "jsonPath": ".status.url"}"#,
     printcolumn = r#"{"name": "Age", "type": "date", "jsonPath": ".metadata.creationTimestamp"}"#,
+    printcolumn = r#"{"name": "Data-Age", "type": "date", "jsonPath": ".status.dataTime"}"#,
     printcolumn = r#"{"name": "Message", "type": "string", "jsonPath": ".status.message"}"#,
     validation = volumes_do_not_shrink()
 )]
@@ -30,6 +31,10 @@ use crate::{BuildSettings, Config, Data, Database, FetcherSettings, Layout, Mark
     "rule": "self.marks.cluster.mode != 'custom' || has(self.marks.cluster.custom)",
     "message": "the custom mode needs a function that draws a mark",
     "fieldPath": ".marks.cluster.custom",
+}, {
+    "rule": "self.layout.placement != 'grid' || double(int(self.config.zoomFactor)) == double(self.config.zoomFactor)",
+    "message": "must be a whole number with spec.layout.placement: grid, which cuts each cell by it",
+    "fieldPath": ".config.zoomFactor",
 }]))]
 pub struct PlotSpec {
     /// Where the rows come from: a SQL query or files.

@@ -6,8 +6,14 @@ use k8s_openapi::apimachinery::pkg::apis::meta::v1::{Condition, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// The annotation that asks for a new build whenever its value changes.
+use crate::Changes;
+
+/// The annotation that asks to read the source whenever its value changes: by an update if the plot has
+/// `data.updates`, and otherwise by a build.
 pub const REFRESH_ANNOTATION: &str = "scatterplot.dev/refresh";
+
+/// The annotation that asks for a build, which reads the whole source, whenever its value changes.
+pub const REBUILD_ANNOTATION: &str = "scatterplot.dev/rebuild";
 
 /// What the operator last saw.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -32,6 +38,9 @@ pub struct PlotStatus {
     /// The served build's zoom levels.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub levels: Option<u8>,
+    /// How fresh the plot is: the start of the last build or update that succeeded, even if it found nothing new.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub data_time: Option<Time>,
     /// Ready, Reconciling and Stalled, as kstatus reads them, and Serving, which is true while a fetcher is ready.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(extend("x-kubernetes-list-type" = "map", "x-kubernetes-list-map-keys" = ["type"]))]
@@ -42,10 +51,16 @@ pub struct PlotStatus {
     /// The build that is running or has failed. It has the fields of `servedBuild`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pending_build: Option<BuildStatus>,
-    /// The id of a cancelled build whose tables are yet to be dropped.
+    /// The update that ended last, if one has since the last build.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_update: Option<UpdateStatus>,
+    /// The update that is running. It has the fields of `lastUpdate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pending_update: Option<UpdateStatus>,
+    /// The id of a cancelled or failed build whose tables are yet to be dropped.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cancelled_build: Option<String>,
-    /// When the next build starts by itself, on the schedule or as a retry.
+    /// When the next build or update starts by itself, on the schedule or as a retry.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub next_build_time: Option<Time>,
     /// The plot's own database, as it was last made ready.
@@ -75,19 +90,33 @@ pub enum Phase {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct BuildStatus {
-    /// The build's name in the database, in its Jobs' names and in the HTTP API.
+    /// The build's name in the database, in its Jobs' names and in the HTTP API. An update that finds something new
+    /// changes it, along with `rows`, `levels`, `skipped` and `endTime`.
     pub id: String,
+    /// Why it was started.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
     /// The generation of the spec that started it.
     pub generation: i64,
     /// A hash of the fields that decide its marks and the database they are in.
     pub recipe: String,
     /// A hash of the fields that shape its Jobs.
     pub settings: String,
+    /// A hash of the versions that the spec's Secrets had when it started.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub secrets: Option<String>,
     /// Whether it was spread over workers.
     pub distributed: bool,
+    /// Whether it wrote every block to two workers.
+    pub copied: bool,
+    /// Whether some of those copies have since been lost, or moved. A new build then makes them again.
+    pub lacks_copies: bool,
     /// The value of the annotation `scatterplot.dev/refresh` when it started.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refresh: Option<String>,
+    /// The value of the annotation `scatterplot.dev/rebuild` when it started.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rebuild: Option<String>,
     /// The phases that have started, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<PhaseStatus>,
@@ -100,9 +129,48 @@ pub struct BuildStatus {
     /// How many rows it left out, by reason.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub skipped: BTreeMap<String, u64>,
+    /// When its first Job was created.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_time: Option<Time>,
     /// When it was published, or failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end_time: Option<Time>,
+    /// Why it failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure: Option<Failure>,
+}
+
+/// One update of a plot, which reads only what is new.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct UpdateStatus {
+    /// The update's name in its Job's name.
+    pub id: String,
+    /// The generation of the spec that started it.
+    pub generation: i64,
+    /// A hash of the fields that shape its Job.
+    pub settings: String,
+    /// A hash of the versions that the spec's Secrets had when it started.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub secrets: Option<String>,
+    /// The value of the annotation `scatterplot.dev/refresh` when it started.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refresh: Option<String>,
+    /// When its Job was created.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_time: Option<Time>,
+    /// While it runs: what is holding it up, if anything is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay: Option<String>,
+    /// When it ended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub end_time: Option<Time>,
+    /// What it read, and what it did with that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Changes>,
+    /// Why it left the work to a build, which reads the whole source.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs_build: Option<String>,
     /// Why it failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,

@@ -168,6 +168,9 @@ fn check_schedule(schedule: &str, problems: &mut Problems) {
 }
 
 fn check_database(database: &Database, problems: &mut Problems) {
+    if database.copies > 1 && database.workers < 2 {
+        problems.add("spec.database.copies", "two copies need at least two workers");
+    }
     if quantity_bytes(&database.storage) < quantity_bytes("128Mi") {
         problems.add("spec.database.storage", "must be a size of at least 128Mi, such as 10Gi");
     }

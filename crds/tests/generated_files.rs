@@ -7,7 +7,7 @@ use serde_json::Value;
 use ssv_crds::ScalableScatterplot;
 
 /// Fields whose inner fields are Kubernetes' own, or are listed elsewhere on the page.
-const NOT_EXPANDED: [&str; 3] = ["tolerations", "conditions", "pendingBuild"];
+const NOT_EXPANDED: [&str; 4] = ["tolerations", "conditions", "pendingBuild", "pendingUpdate"];
 
 #[test]
 fn the_charts_crd_is_current() {

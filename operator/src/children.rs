@@ -11,9 +11,9 @@ use kube::{
     Api, Client, Resource, ResourceExt,
     api::{DeleteParams, ListParams, Patch, PatchParams, Preconditions},
 };
-use serde::de::DeserializeOwned;
-use serde_json::Value;
-use ssv_crds::{Failure, FailureReason, ScalableScatterplot};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::{Value, json};
+use ssv_crds::{Failure, FailureReason, Phase, ScalableScatterplot};
 
 use crate::{
     diagnosis,
@@ -24,8 +24,14 @@ use crate::{
 };
 
 /// A kind of object that a plot can own.
-pub trait Child: Resource<DynamicType = (), Scope = NamespaceResourceScope> + Clone + Debug + DeserializeOwned {}
-impl<K: Resource<DynamicType = (), Scope = NamespaceResourceScope> + Clone + Debug + DeserializeOwned> Child for K {}
+pub trait Child:
+    Resource<DynamicType = (), Scope = NamespaceResourceScope> + Clone + Debug + DeserializeOwned + Serialize
+{
+}
+impl<K> Child for K where
+    K: Resource<DynamicType = (), Scope = NamespaceResourceScope> + Clone + Debug + DeserializeOwned + Serialize
+{
+}
 
 pub struct Children<'a> {
     pub client: &'a Client,
@@ -33,7 +39,8 @@ pub struct Children<'a> {
 }
 
 impl Children<'_> {
-    fn api<K: Child>(&self) -> Api<K> {
+    /// All objects of a kind in the plot's namespace, also those that are not the plot's.
+    pub fn api<K: Child>(&self) -> Api<K> {
         Api::namespaced(self.client.clone(), &self.plot.names.namespace)
     }
 
@@ -58,24 +65,34 @@ impl Children<'_> {
     }
 
     pub async fn apply<K: Child>(&self, manifest: KubeManifest<K>) -> Step<K> {
-        self.get::<K>(&manifest.name).await?;
-        self.write(manifest).await
+        let existing = self.get(&manifest.name).await?;
+        self.write(manifest, existing).await
     }
 
     /// Like `apply`, for objects that cannot change once they exist.
     pub async fn create_if_absent<K: Child>(&self, manifest: KubeManifest<K>) -> Step<K> {
         match self.get(&manifest.name).await? {
             Some(object) => Ok(object),
-            None => self.write(manifest).await,
+            None => self.write(manifest, None).await,
         }
     }
 
-    /// Applies without checking who owns the name, so call `get` first.
-    pub async fn write<K: Child>(&self, manifest: KubeManifest<K>) -> Step<K> {
-        Ok(self
-            .api()
-            .patch(&manifest.name, &PatchParams::apply(MANAGER).force(), &Patch::Apply(&manifest.body))
-            .await?)
+    /// Applies without checking who owns the name, so `existing` must come from `get`.
+    pub async fn write<K: Child>(&self, manifest: KubeManifest<K>, existing: Option<K>) -> Step<K> {
+        let name = manifest.name.clone();
+        match (manifest.change_to(existing.as_ref()), existing) {
+            (None, Some(unchanged)) => Ok(unchanged),
+            (body, _) => Ok(self.api().patch(&name, &PatchParams::apply(MANAGER).force(), &Patch::Apply(body)).await?),
+        }
+    }
+
+    /// Gives a pod its last phase, which its Job then counts. Its kubelet stops what still runs in it.
+    pub async fn end_pod(&self, pod: &Pod, phase: &str) -> Step {
+        // The annotation makes the kubelet look at the pod now, rather than within a minute or two.
+        let metadata = json!({"uid": pod.uid(), "annotations": {"scatterplot.dev/ended": phase}});
+        let patch = Patch::Merge(json!({"metadata": metadata, "status": {"phase": phase}}));
+        self.api::<Pod>().patch_status(&pod.name_any(), &PatchParams::default(), &patch).await?;
+        Ok(())
     }
 
     pub async fn merge<K: Child>(&self, object: &K, patch: Value) -> Step {
@@ -110,13 +127,22 @@ impl Children<'_> {
         Ok(events.max_by_key(|event| event.last_timestamp.clone()).and_then(|event| event.message))
     }
 
-    /// Stalls if one of these pods cannot run.
-    pub async fn check_pods(&self, component: Component, pods: &[Pod]) -> Step {
+    /// Halts if one of these pods cannot run. The plot stays in `phase` while the cause may still pass by itself.
+    pub async fn check_pods(&self, component: Component, pods: &[Pod], phase: Phase) -> Step {
         let now = Timestamp::now();
-        stall_on(pods.iter().find_map(|pod| diagnosis::of_pod(component, pod, now)))?;
+        let halt = |pod: &Pod, failure: Failure| match diagnosis::may_pass(pod, &failure, now) {
+            true => Halt::waiting(phase, format!("Waiting; if this lasts, see {}", failure.message)),
+            false => Halt::Stalled(failure),
+        };
+        let halts = pods.iter().filter_map(|pod| Some(halt(pod, diagnosis::of_pod(component, pod, now)?)));
+        if let Some(worst) = halts.max_by_key(|halt| matches!(halt, Halt::Stalled(_))) {
+            return Err(worst);
+        }
         let Some(pod) = pods.iter().find(|pod| diagnosis::is_slow_to_start(pod, now)) else { return Ok(()) };
-        let warning = self.latest_event(pod, &["FailedMount"]).await?;
-        stall_on(warning.and_then(|warning| diagnosis::of_mount(&warning)))
+        let unmounted = self.latest_event(pod, &["FailedMount"]).await?;
+        stall_on(unmounted.and_then(|warning| diagnosis::of_mount(&warning)))?;
+        let unattached = self.latest_event(pod, &["FailedAttachVolume"]).await?;
+        unattached.map_or(Ok(()), |warning| Err(halt(pod, diagnosis::of_attachment(component, pod, &warning))))
     }
 
     /// Stalls if a workload that lacks pods was not allowed to create them.

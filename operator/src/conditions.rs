@@ -86,6 +86,9 @@ pub fn summarise(status: &mut PlotStatus, generation: i64, outcome: &PassOutcome
     status.message = Some(message);
     status.rows = status.served_build.as_ref().and_then(|build| build.rows);
     status.levels = status.served_build.as_ref().and_then(|build| build.levels);
+    // The first release recorded only when a build ended.
+    status.data_time =
+        status.served_build.as_ref().and_then(|build| status.data_time.clone().or(build.end_time.clone()));
 }
 
 fn is_at_rest(phase: Phase) -> bool {
@@ -106,7 +109,7 @@ fn phase_after(outcome: &PassOutcome, before: Option<Phase>) -> Phase {
 /// One line of limited length.
 fn message_after(outcome: &PassOutcome, status: &PlotStatus) -> String {
     let message = match outcome {
-        PassOutcome::Ready => format!("Serving build {}", status.served_build.as_ref().map_or("", |build| &build.id)),
+        PassOutcome::Ready => message_when_ready(status),
         PassOutcome::Suspended => "spec.suspend is set".into(),
         PassOutcome::Halted(Halt::Waiting(_, message)) => message.clone(),
         PassOutcome::Halted(Halt::Stalled(failure)) => failure.message.clone(),
@@ -115,6 +118,17 @@ fn message_after(outcome: &PassOutcome, status: &PlotStatus) -> String {
     let mut line = message.split_whitespace().collect::<Vec<_>>().join(" ");
     line.truncate(line.floor_char_boundary(MESSAGE_BYTES - SUFFIX_BYTES));
     line
+}
+
+fn message_when_ready(status: &PlotStatus) -> String {
+    let serving = format!("Serving build {}", status.served_build.as_ref().map_or("", |build| &build.id));
+    let changes = status.last_update.as_ref().and_then(|update| update.changes);
+    match (status.pending_update.as_ref().map(|update| &update.delay), changes) {
+        (Some(Some(delay)), _) => format!("{serving}. Updating. {delay}"),
+        (Some(None), _) => format!("{serving}. Updating"),
+        (None, Some(changes)) => format!("{serving}. Last update: {changes}"),
+        (None, None) => serving,
+    }
 }
 
 #[cfg(test)]

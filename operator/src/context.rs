@@ -11,5 +11,6 @@ pub struct OperatorContext {
     pub settings: OperatorSettings,
     /// Plots are read untyped. One that does not parse can then be given a status, and does not stop the watch.
     pub resource: ApiResource,
+    pub is_openshift: bool,
     pub metrics: Arc<OperatorMetrics>,
 }

@@ -8,6 +8,7 @@ use k8s_openapi::api::{
     batch::v1::Job,
     core::v1::{ConfigMap, PersistentVolumeClaim, Pod, Service},
     networking::v1::{Ingress, NetworkPolicy},
+    policy::v1::PodDisruptionBudget,
 };
 use kube::{
     Api, Client, ResourceExt,
@@ -56,8 +57,10 @@ pub enum Error {
 /// Runs until SIGTERM or SIGINT. It then stops at once, because a pass may be cut short at any point.
 pub async fn run(settings: OperatorSettings) -> Result<(), Error> {
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::Signals)?;
+    let client = Client::try_default().await?;
     let context = Arc::new(OperatorContext {
-        client: Client::try_default().await?,
+        is_openshift: client.list_api_groups().await?.groups.iter().any(|group| group.name == "security.openshift.io"),
+        client,
         resource: ApiResource::erase::<ScalableScatterplot>(&()),
         metrics: Arc::default(),
         settings,
@@ -122,6 +125,7 @@ async fn watch_plots(context: &OperatorContext) -> Result<Controller<DynamicObje
         watch::<NetworkPolicy>,
         watch::<PersistentVolumeClaim>,
         watch::<Pod>,
+        watch::<PodDisruptionBudget>,
         watch::<Service>,
         watch::<StatefulSet>,
     ];

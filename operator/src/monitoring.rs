@@ -41,7 +41,7 @@ impl OperatorMetrics {
 
     /// The plots' series are made anew for each scrape, so a deleted plot leaves none behind.
     fn encode(&self, plots: &[Arc<DynamicObject>]) -> Result<String, std::fmt::Error> {
-        let [conditions, rows, published, phases] = std::array::from_fn(|_| Gauges::default());
+        let [conditions, rows, published, data_times, phases] = std::array::from_fn(|_| Gauges::default());
         for plot in plots {
             let status = read_status(plot);
             let set = |gauges: &Gauges, extra: Option<(&'static str, &str)>, value: i64| {
@@ -56,6 +56,7 @@ impl OperatorMetrics {
             let Some(build) = &status.served_build else { continue };
             set(&rows, None, build.rows.unwrap_or(0) as i64);
             set(&published, None, build.end_time.as_ref().map_or(0, |time| time.0.as_second()));
+            set(&data_times, None, status.data_time.as_ref().map_or(0, |time| time.0.as_second()));
             for phase in &build.phases {
                 set(&phases, Some(("phase", &phase.name)), phase.seconds.unwrap_or(0) as i64);
             }
@@ -71,6 +72,7 @@ impl OperatorMetrics {
         registry.register("plot_condition", "Whether a plot's condition is true", conditions);
         registry.register("plot_rows", "The rows of the served build", rows);
         registry.register("plot_published_timestamp_seconds", "When the served build was published", published);
+        registry.register("plot_data_timestamp_seconds", "When the source was last read", data_times);
         registry.register("plot_phase_seconds", "How long each phase of the served build took", phases);
         let mut page = String::new();
         text::encode(&mut page, &registry).map(|()| page)

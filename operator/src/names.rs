@@ -13,6 +13,9 @@ pub const BUILD_LABEL: &str = "scatterplot.dev/build";
 /// Holds the plot's whole name, which a label may be too short for.
 pub const PLOT_ANNOTATION: &str = "scatterplot.dev/plot";
 
+/// The init container of a database's pod. Every other container is named after its component.
+pub const SETUP_CONTAINER: &str = "setup";
+
 pub const DATABASE_PORT: u16 = 5432;
 pub const DATABASE_NAME: &str = "postgres";
 

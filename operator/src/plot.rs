@@ -4,7 +4,7 @@ use k8s_openapi::apimachinery::pkg::apis::meta::v1::ObjectMeta;
 use kube::Resource;
 use serde::Serialize;
 use serde_json::{Value, json};
-use ssv_crds::{BuildPhase, FailureReason, PlotSpec, REFRESH_ANNOTATION, ScalableScatterplot};
+use ssv_crds::{BuildPhase, FailureReason, PlotSpec, REBUILD_ANNOTATION, REFRESH_ANNOTATION, ScalableScatterplot};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
@@ -14,12 +14,15 @@ use crate::{
 };
 
 const DEFAULT_PARALLELISM: u32 = 2;
+/// The format that builds are written in. A build that was begun in another cannot be finished.
+const STORE_FORMAT: u32 = 2;
 
 pub struct ValidPlot {
     pub names: Names,
     pub uid: String,
     pub generation: i64,
     pub refresh: Option<String>,
+    pub rebuild: Option<String>,
     pub schedule: Option<Schedule>,
     pub spec: PlotSpec,
 }
@@ -31,6 +34,7 @@ impl ValidPlot {
             .map_err(|error| invalid(format!("spec.{}: {}", error.path(), error.inner())))?;
         spec.validate().map_err(|problems| invalid(problems.to_string().replace('\n', "; ")))?;
         let schedule = spec.build.schedule.as_deref().map(Schedule::parse).transpose();
+        let annotation = |key: &str| metadata.annotations.as_ref()?.get(key).cloned();
         Ok(Self {
             names: Names {
                 plot: metadata.name.clone().unwrap_or_default(),
@@ -38,7 +42,8 @@ impl ValidPlot {
             },
             uid: metadata.uid.clone().unwrap_or_default(),
             generation: metadata.generation.unwrap_or_default(),
-            refresh: metadata.annotations.as_ref().and_then(|all| all.get(REFRESH_ANNOTATION)).cloned(),
+            refresh: annotation(REFRESH_ANNOTATION),
+            rebuild: annotation(REBUILD_ANNOTATION),
             schedule: schedule.map_err(|cause| invalid(format!("spec.build.schedule: {cause}")))?,
             spec,
         })
@@ -46,6 +51,14 @@ impl ValidPlot {
 
     pub fn has_own_database(&self) -> bool {
         self.spec.database.connection_secret_ref.is_none()
+    }
+
+    pub fn has_updates(&self) -> bool {
+        self.spec.data.updates.is_some()
+    }
+
+    pub fn has_copies(&self) -> bool {
+        self.spec.database.copies > 1
     }
 
     /// A hash of what decides the marks and where they are stored. When it changes, the served build is outdated.
@@ -58,7 +71,8 @@ impl ValidPlot {
     pub fn build_settings(&self) -> String {
         let PlotSpec { build, database, pods, .. } = &self.spec;
         let work = (build.partition_rows, build.parallelism, &build.env_from_secrets, &build.scheduling);
-        hash(&(work, database.workers, &database.read_only_secret_ref, pods, env!("CARGO_PKG_VERSION")))
+        let store = (database.workers, database.copies, &database.read_only_secret_ref);
+        hash(&(work, store, pods, env!("CARGO_PKG_VERSION"), STORE_FORMAT))
     }
 
     pub fn pods_for(&self, phase: BuildPhase) -> u32 {

@@ -13,7 +13,7 @@ use crate::{
     children::Children,
     conditions::{self, PassOutcome, read_status},
     context::OperatorContext,
-    decision,
+    decision::{self, Attempt},
     halt::Halt,
     manifests::Manifests,
     plot::ValidPlot,
@@ -82,7 +82,10 @@ async fn run_steps(
     };
     let mut pass = ReconcilePass {
         plot: &plot,
-        manifests: Manifests { plot: &plot, settings: &context.settings },
+        manifests: Manifests {
+            cluster_assigns_users: context.is_openshift,
+            ..Manifests::new(&plot, &context.settings)
+        },
         children: Children { client: &context.client, plot: &plot },
         status,
         is_serving: None,
@@ -91,8 +94,8 @@ async fn run_steps(
     let result =
         result.unwrap_or_else(|_| Err(Halt::Transient("the API server or the database did not answer".into())));
     let is_serving = pass.is_serving;
-    let latest = status.pending_build.as_ref().or(status.served_build.as_ref());
-    status.next_build_time = latest.and_then(|build| decision::next_build_time(&plot, build)).map(Time);
+    status.next_build_time =
+        Attempt::latest(status).and_then(|latest| decision::next_build_time(&plot, &latest)).map(Time);
     (result.map_or_else(PassOutcome::Halted, |()| PassOutcome::Ready), is_serving)
 }
 
@@ -100,6 +103,7 @@ async fn run_steps(
 fn pause(outcome: &PassOutcome, status: &PlotStatus, now: Timestamp) -> Duration {
     let seconds_until = |Time(time): &Time| time.as_second() - now.as_second();
     let pause = match outcome {
+        PassOutcome::Ready if status.pending_update.is_some() => WHILE_WAITING,
         PassOutcome::Ready | PassOutcome::Suspended => WHILE_AT_REST,
         PassOutcome::Halted(Halt::Waiting(..)) => WHILE_WAITING,
         PassOutcome::Halted(Halt::Stalled(_)) => WHILE_STALLED,

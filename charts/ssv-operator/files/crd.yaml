@@ -34,6 +34,9 @@ spec:
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
+    - jsonPath: .status.dataTime
+      name: Data-Age
+      type: date
     - jsonPath: .status.message
       name: Message
       type: string
@@ -492,14 +495,14 @@ spec:
                     type: object
                   volume:
                     description: >-
-                      The volume that holds `files`. Build pods mount it read-only. Not used outside
-                      Kubernetes.
+                      The volume that holds `files`. The pods that read them mount it read-only. Not
+                      used outside Kubernetes.
                     nullable: true
                     properties:
                       claimName:
                         description: >-
-                          A PersistentVolumeClaim. Unless several nodes can mount it at once, keep the
-                          build's pods on one node.
+                          A PersistentVolumeClaim. Unless several nodes can mount it at once, the pods
+                          that read it share a node.
                         maxLength: 253
                         minLength: 1
                         nullable: true
@@ -525,7 +528,8 @@ spec:
               database:
                 default:
                   workers: 0
-                  storage: 2Gi
+                  copies: 1
+                  storage: 10Gi
                   keepVolumes: false
                 description: The database that holds the marks. Not used outside Kubernetes.
                 properties:
@@ -549,6 +553,15 @@ spec:
                     required:
                     - name
                     type: object
+                  copies:
+                    default: 1
+                    description: |-
+                      On how many workers each block is kept. With 2, every worker needs a node of its own, and no request fails while
+                      one is lost. A change starts a build.
+                    format: int64
+                    maximum: 2.0
+                    minimum: 1.0
+                    type: integer
                   image:
                     description: |-
                       The PostgreSQL image; with workers, it must have Citus. Default: the chart's `databaseImage` at the time when
@@ -606,7 +619,7 @@ spec:
                         type: object
                     type: object
                   storage:
-                    default: 2Gi
+                    default: 10Gi
                     description: >-
                       The size of each node's volume, such as 10Gi. It can grow if the storage class
                       allows that.
@@ -676,6 +689,8 @@ spec:
                     an existing database has its own workers; leave out workers or
                     connectionSecretRef
                   rule: "!has(self.connectionSecretRef) || self.workers == 0"
+                - message: two copies need at least two workers
+                  rule: self.copies == 1 || self.workers >= 2
                 - message: readOnlySecretRef is only used with connectionSecretRef
                   rule: has(self.connectionSecretRef) || !has(self.readOnlySecretRef)
                 - message: >-
@@ -1330,6 +1345,11 @@ spec:
                 default: {}
                 description: What the plot's pods have in common. Not used outside Kubernetes.
                 properties:
+                  annotations:
+                    additionalProperties:
+                      type: string
+                    description: More annotations for every pod, such as those that a service mesh reads.
+                    type: object
                   caSecretRef:
                     description: >-
                       A Secret whose key `ca.crt` holds more certificate authorities to trust, for
@@ -1365,6 +1385,22 @@ spec:
                       type: object
                     maxItems: 20
                     type: array
+                  labels:
+                    additionalProperties:
+                      type: string
+                    description: >-
+                      More labels for every pod. Where the operator sets the same label, its value
+                      wins.
+                    type: object
+                  runAsUser:
+                    description: |-
+                      The user and group id of every pod. Default: 999 for the database and 65532 for the others, or on OpenShift the
+                      id that the cluster assigns.
+                    format: int64
+                    maximum: 2147483647.0
+                    minimum: 1.0
+                    nullable: true
+                    type: integer
                   serviceAccountName:
                     description: The pods' service account. Its API token is never mounted.
                     maxLength: 253
@@ -1372,6 +1408,13 @@ spec:
                     nullable: true
                     type: string
                 type: object
+                x-kubernetes-validations:
+                - message: >-
+                    runAsUser cannot change, because that user owns the database's files; delete
+                    the plot and create it again
+                  rule: >-
+                    has(self.runAsUser) == has(oldSelf.runAsUser) && (!has(self.runAsUser) ||
+                    self.runAsUser == oldSelf.runAsUser)
               suspend:
                 default: false
                 description: >-
@@ -1386,6 +1429,11 @@ spec:
             - fieldPath: .marks.cluster.custom
               message: the custom mode needs a function that draws a mark
               rule: self.marks.cluster.mode != 'custom' || has(self.marks.cluster.custom)
+            - fieldPath: .config.zoomFactor
+              message: "must be a whole number with spec.layout.placement: grid, which cuts each cell by it"
+              rule: >-
+                self.layout.placement != 'grid' || double(int(self.config.zoomFactor)) ==
+                double(self.config.zoomFactor)
           status:
             default:
               observedGeneration: -1
@@ -1393,7 +1441,7 @@ spec:
             nullable: true
             properties:
               cancelledBuild:
-                description: The id of a cancelled build whose tables are yet to be dropped.
+                description: The id of a cancelled or failed build whose tables are yet to be dropped.
                 nullable: true
                 type: string
               conditions:
@@ -1449,6 +1497,11 @@ spec:
                 x-kubernetes-list-map-keys:
                 - type
                 x-kubernetes-list-type: map
+              dataTime:
+                description: "How fresh the plot is: the start of the last build or update that succeeded, even if it found nothing new."
+                format: date-time
+                nullable: true
+                type: string
               database:
                 description: The plot's own database, as it was last made ready.
                 nullable: true
@@ -1469,6 +1522,113 @@ spec:
                     minimum: 0.0
                     type: integer
                 type: object
+              lastUpdate:
+                description: The update that ended last, if one has since the last build.
+                nullable: true
+                properties:
+                  changes:
+                    description: What it read, and what it did with that.
+                    nullable: true
+                    properties:
+                      added:
+                        default: 0
+                        description: How many rows the plot gained.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      deleted:
+                        default: 0
+                        description: How many rows the plot lost.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      filesRead:
+                        default: 0
+                        description: How many new files those came from; 0 for a query.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      replaced:
+                        default: 0
+                        description: How many rows took the place of one with the same key.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      rowsRead:
+                        default: 0
+                        description: How many rows it read that no earlier update had read.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                    type: object
+                  delay:
+                    description: "While it runs: what is holding it up, if anything is."
+                    nullable: true
+                    type: string
+                  endTime:
+                    description: When it ended.
+                    format: date-time
+                    nullable: true
+                    type: string
+                  failure:
+                    description: Why it failed.
+                    nullable: true
+                    properties:
+                      message:
+                        description: The field to change, and the cause.
+                        type: string
+                      reason:
+                        description: The kind of cause. It is also the reason of the Stalled condition.
+                        enum:
+                        - InvalidSpec
+                        - BadInput
+                        - BuildFailed
+                        - OutOfMemory
+                        - DiskFull
+                        - ImageUnavailable
+                        - MissingReference
+                        - Unschedulable
+                        - ClaimUnbound
+                        - Crashing
+                        - Refused
+                        - NameTaken
+                        - DataLost
+                        type: string
+                    required:
+                    - message
+                    - reason
+                    type: object
+                  generation:
+                    default: 0
+                    description: The generation of the spec that started it.
+                    format: int64
+                    type: integer
+                  id:
+                    default: ""
+                    description: The update's name in its Job's name.
+                    type: string
+                  needsBuild:
+                    description: Why it left the work to a build, which reads the whole source.
+                    nullable: true
+                    type: string
+                  refresh:
+                    description: The value of the annotation `scatterplot.dev/refresh` when it started.
+                    nullable: true
+                    type: string
+                  secrets:
+                    description: A hash of the versions that the spec's Secrets had when it started.
+                    nullable: true
+                    type: string
+                  settings:
+                    default: ""
+                    description: A hash of the fields that shape its Job.
+                    type: string
+                  startTime:
+                    description: When its Job was created.
+                    format: date-time
+                    nullable: true
+                    type: string
+                type: object
               levels:
                 description: The served build's zoom levels.
                 format: int64
@@ -1481,7 +1641,7 @@ spec:
                 nullable: true
                 type: string
               nextBuildTime:
-                description: When the next build starts by itself, on the schedule or as a retry.
+                description: When the next build or update starts by itself, on the schedule or as a retry.
                 format: date-time
                 nullable: true
                 type: string
@@ -1496,6 +1656,14 @@ spec:
                 description: The build that is running or has failed. It has the fields of `servedBuild`.
                 nullable: true
                 properties:
+                  cause:
+                    description: Why it was started.
+                    nullable: true
+                    type: string
+                  copied:
+                    default: false
+                    description: Whether it wrote every block to two workers.
+                    type: boolean
                   distributed:
                     default: false
                     description: Whether it was spread over workers.
@@ -1540,8 +1708,16 @@ spec:
                     type: integer
                   id:
                     default: ""
-                    description: The build's name in the database, in its Jobs' names and in the HTTP API.
+                    description: |-
+                      The build's name in the database, in its Jobs' names and in the HTTP API. An update that finds something new
+                      changes it, along with `rows`, `levels`, `skipped` and `endTime`.
                     type: string
+                  lacksCopies:
+                    default: false
+                    description: >-
+                      Whether some of those copies have since been lost, or moved. A new build then
+                      makes them again.
+                    type: boolean
                   levels:
                     description: Its zoom levels.
                     format: int64
@@ -1578,6 +1754,10 @@ spec:
                           type: integer
                       type: object
                     type: array
+                  rebuild:
+                    description: The value of the annotation `scatterplot.dev/rebuild` when it started.
+                    nullable: true
+                    type: string
                   recipe:
                     default: ""
                     description: A hash of the fields that decide its marks and the database they are in.
@@ -1592,6 +1772,10 @@ spec:
                     minimum: 0.0
                     nullable: true
                     type: integer
+                  secrets:
+                    description: A hash of the versions that the spec's Secrets had when it started.
+                    nullable: true
+                    type: string
                   settings:
                     default: ""
                     description: A hash of the fields that shape its Jobs.
@@ -1603,6 +1787,118 @@ spec:
                       type: integer
                     description: How many rows it left out, by reason.
                     type: object
+                  startTime:
+                    description: When its first Job was created.
+                    format: date-time
+                    nullable: true
+                    type: string
+                type: object
+              pendingUpdate:
+                description: The update that is running. It has the fields of `lastUpdate`.
+                nullable: true
+                properties:
+                  changes:
+                    description: What it read, and what it did with that.
+                    nullable: true
+                    properties:
+                      added:
+                        default: 0
+                        description: How many rows the plot gained.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      deleted:
+                        default: 0
+                        description: How many rows the plot lost.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      filesRead:
+                        default: 0
+                        description: How many new files those came from; 0 for a query.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      replaced:
+                        default: 0
+                        description: How many rows took the place of one with the same key.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                      rowsRead:
+                        default: 0
+                        description: How many rows it read that no earlier update had read.
+                        format: int64
+                        minimum: 0.0
+                        type: integer
+                    type: object
+                  delay:
+                    description: "While it runs: what is holding it up, if anything is."
+                    nullable: true
+                    type: string
+                  endTime:
+                    description: When it ended.
+                    format: date-time
+                    nullable: true
+                    type: string
+                  failure:
+                    description: Why it failed.
+                    nullable: true
+                    properties:
+                      message:
+                        description: The field to change, and the cause.
+                        type: string
+                      reason:
+                        description: The kind of cause. It is also the reason of the Stalled condition.
+                        enum:
+                        - InvalidSpec
+                        - BadInput
+                        - BuildFailed
+                        - OutOfMemory
+                        - DiskFull
+                        - ImageUnavailable
+                        - MissingReference
+                        - Unschedulable
+                        - ClaimUnbound
+                        - Crashing
+                        - Refused
+                        - NameTaken
+                        - DataLost
+                        type: string
+                    required:
+                    - message
+                    - reason
+                    type: object
+                  generation:
+                    default: 0
+                    description: The generation of the spec that started it.
+                    format: int64
+                    type: integer
+                  id:
+                    default: ""
+                    description: The update's name in its Job's name.
+                    type: string
+                  needsBuild:
+                    description: Why it left the work to a build, which reads the whole source.
+                    nullable: true
+                    type: string
+                  refresh:
+                    description: The value of the annotation `scatterplot.dev/refresh` when it started.
+                    nullable: true
+                    type: string
+                  secrets:
+                    description: A hash of the versions that the spec's Secrets had when it started.
+                    nullable: true
+                    type: string
+                  settings:
+                    default: ""
+                    description: A hash of the fields that shape its Job.
+                    type: string
+                  startTime:
+                    description: When its Job was created.
+                    format: date-time
+                    nullable: true
+                    type: string
                 type: object
               phase:
                 description: What the plot is doing, in a word.
@@ -1634,6 +1930,14 @@ spec:
                 description: The build that the fetcher serves.
                 nullable: true
                 properties:
+                  cause:
+                    description: Why it was started.
+                    nullable: true
+                    type: string
+                  copied:
+                    default: false
+                    description: Whether it wrote every block to two workers.
+                    type: boolean
                   distributed:
                     default: false
                     description: Whether it was spread over workers.
@@ -1678,8 +1982,16 @@ spec:
                     type: integer
                   id:
                     default: ""
-                    description: The build's name in the database, in its Jobs' names and in the HTTP API.
+                    description: |-
+                      The build's name in the database, in its Jobs' names and in the HTTP API. An update that finds something new
+                      changes it, along with `rows`, `levels`, `skipped` and `endTime`.
                     type: string
+                  lacksCopies:
+                    default: false
+                    description: >-
+                      Whether some of those copies have since been lost, or moved. A new build then
+                      makes them again.
+                    type: boolean
                   levels:
                     description: Its zoom levels.
                     format: int64
@@ -1716,6 +2028,10 @@ spec:
                           type: integer
                       type: object
                     type: array
+                  rebuild:
+                    description: The value of the annotation `scatterplot.dev/rebuild` when it started.
+                    nullable: true
+                    type: string
                   recipe:
                     default: ""
                     description: A hash of the fields that decide its marks and the database they are in.
@@ -1730,6 +2046,10 @@ spec:
                     minimum: 0.0
                     nullable: true
                     type: integer
+                  secrets:
+                    description: A hash of the versions that the spec's Secrets had when it started.
+                    nullable: true
+                    type: string
                   settings:
                     default: ""
                     description: A hash of the fields that shape its Jobs.
@@ -1741,6 +2061,11 @@ spec:
                       type: integer
                     description: How many rows it left out, by reason.
                     type: object
+                  startTime:
+                    description: When its first Job was created.
+                    format: date-time
+                    nullable: true
+                    type: string
                 type: object
               url:
                 description: "Where the fetcher answers: at its Ingress, or else inside the cluster."

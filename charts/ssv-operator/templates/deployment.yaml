@@ -19,8 +19,11 @@ spec:
       tolerations: {{ toJson .Values.tolerations }}
       securityContext:
         runAsNonRoot: true
+        {{- /* OpenShift assigns the ids itself, and refuses a pod that asks for others. */}}
+        {{- if not (.Capabilities.APIVersions.Has "security.openshift.io/v1") }}
         runAsUser: 65532
         runAsGroup: 65532
+        {{- end }}
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: operator
@@ -39,6 +42,7 @@ spec:
             - {name: POD_NAME, valueFrom: {fieldRef: {fieldPath: metadata.name}}}
             - {name: POD_NAMESPACE, valueFrom: {fieldRef: {fieldPath: metadata.namespace}}}
             - {name: SSV_LOG_FORMAT, value: json}
+            - {name: TOKIO_WORKER_THREADS, value: "2"}
             # The libraries' own debug logs may hold the bodies of requests, Secrets among them.
             - {name: SSV_LOG, value: "warn,ssv_operator={{ .Values.logLevel }}"}
           ports:

@@ -9,11 +9,12 @@ use serde_json::{Value, json};
 
 use super::{
     KubeManifest, Manifests,
+    kept_template::{REVISION, REVISION_ANNOTATION},
     pod::{CREDENTIALS_VERSION_ANNOTATION, PodDraft},
 };
 use crate::{
     credentials::{Credentials, Role},
-    names::{COMPONENT_LABEL, Component, DATABASE_PORT, MANAGER, NAME_LABEL},
+    names::{COMPONENT_LABEL, Component, DATABASE_PORT, MANAGER, NAME_LABEL, SETUP_CONTAINER},
 };
 
 /// Marks the pods of both kinds of node, because a Service cannot select one label value or another.
@@ -21,6 +22,13 @@ const DATABASE_LABEL: &str = "scatterplot.dev/database";
 const POSTGRES_USER: u32 = 999;
 const VOLUME: &str = "data";
 const VOLUME_FOLDER: &str = "/var/lib/ssv";
+
+/// The addresses from which Istio's ambient mode passes on the kubelet's probes.
+const AMBIENT_PROBES: [&str; 2] = ["169.254.7.127/32", "fd16:9254:7127:1337:ffff:ffff:ffff:ffff/128"];
+
+/// initdb refuses a user id without a name, and the socket admits only the name `postgres`. This gives that name to
+/// whichever id the pod has.
+const WRITE_PASSWD: &str = r#"echo "postgres:x:`id -u`:`id -g`::/tmp:/bin/sh" >/tmp/passwd"#;
 
 impl Manifests<'_> {
     pub fn database_secret(&self, credentials: &Credentials) -> KubeManifest<Secret> {
@@ -49,8 +57,8 @@ impl Manifests<'_> {
                 "matchExpressions": [{"key": COMPONENT_LABEL, "operator": "In", "values": nodes}],
             },
             "policyTypes": ["Ingress"],
+            // The first rule names no port, because a mesh brings the traffic in on a port of its own.
             "ingress": [{
-                "ports": [{"protocol": "TCP", "port": DATABASE_PORT}],
                 "from": [
                     {"podSelector": {"matchLabels": labels}},
                     {
@@ -58,6 +66,9 @@ impl Manifests<'_> {
                         "podSelector": {"matchLabels": {NAME_LABEL: MANAGER}},
                     },
                 ],
+            }, {
+                "ports": [{"protocol": "TCP", "port": DATABASE_PORT}],
+                "from": AMBIENT_PROBES.map(|cidr| json!({"ipBlock": {"cidr": cidr}})),
             }],
         });
         self.object(self.plot.names.of(Component::Database), Component::Database, json!({"spec": spec}))
@@ -69,6 +80,10 @@ impl Manifests<'_> {
         let mut claim = self.object(name, component, json!({"spec": self.claim_spec(storage)}));
         if self.plot.spec.database.keep_volumes {
             claim.body["metadata"]["ownerReferences"] = json!([]);
+            // Argo CD takes an object that has no owner and an application's instance label for one to prune.
+            let annotations = &mut claim.body["metadata"]["annotations"];
+            annotations["argocd.argoproj.io/sync-options"] = json!("Prune=false,Delete=false");
+            annotations["argocd.argoproj.io/compare-options"] = json!("IgnoreExtraneous");
         }
         claim
     }
@@ -89,7 +104,9 @@ impl Manifests<'_> {
         let mut template = self.pod_template(self.database_pod(component, image));
         template["metadata"]["labels"][DATABASE_LABEL] = json!("true");
         template["metadata"]["annotations"][CREDENTIALS_VERSION_ANNOTATION] = json!(credentials.version());
-        template["spec"]["securityContext"]["fsGroup"] = json!(POSTGRES_USER);
+        template["spec"]["initContainers"] = json!([passwd_writer(&template["spec"]["containers"][0])]);
+        self.require_architecture_of(image, &mut template["spec"]);
+        template["spec"]["securityContext"]["fsGroup"] = template["spec"]["securityContext"]["runAsGroup"].clone();
         template["spec"]["securityContext"]["fsGroupChangePolicy"] = json!("OnRootMismatch");
         template["spec"]["terminationGracePeriodSeconds"] = json!(120);
         let mut claim = json!({"metadata": self.metadata(component), "spec": self.claim_spec(first_storage)});
@@ -102,7 +119,9 @@ impl Manifests<'_> {
             "template": template,
             "volumeClaimTemplates": [claim],
         });
-        self.object(self.plot.names.of(component), component, json!({"spec": spec}))
+        let mut set = self.object(self.plot.names.of(component), component, json!({"spec": spec}));
+        set.body["metadata"]["annotations"][REVISION_ANNOTATION] = json!(REVISION);
+        set
     }
 
     fn claim_spec(&self, storage: &str) -> Value {
@@ -119,7 +138,7 @@ impl Manifests<'_> {
             "image": image,
             "command": ["sh", "-c", script],
             "ports": [{"name": "postgres", "containerPort": DATABASE_PORT}],
-            "readinessProbe": {"tcpSocket": {"port": "postgres"}, "periodSeconds": 2},
+            "readinessProbe": {"tcpSocket": {"port": "postgres"}, "periodSeconds": 2, "timeoutSeconds": 5},
         });
         let mut pod = PodDraft::new(component, POSTGRES_USER, container);
         pod.set("PGDATA", &format!("{VOLUME_FOLDER}/postgres"));
@@ -131,8 +150,22 @@ impl Manifests<'_> {
         let secret = self.plot.names.of(Component::Database);
         pod.mount("credentials", "/etc/ssv/credentials", json!({"secret": {"secretName": secret}}));
         pod.mount("tmp", "/tmp", json!({"emptyDir": {}}));
+        pod.mounts.push(json!({"name": "tmp", "mountPath": "/etc/passwd", "subPath": "passwd", "readOnly": true}));
         pod.mount("shm", "/dev/shm", json!({"emptyDir": {"medium": "Memory"}}));
         pod.mounts.push(json!({"name": VOLUME, "mountPath": VOLUME_FOLDER}));
         pod
     }
+}
+
+/// The container that runs before the database's own, with the same image and rights.
+fn passwd_writer(database: &Value) -> Value {
+    let mut writer = json!({
+        "name": SETUP_CONTAINER,
+        "command": ["sh", "-c", WRITE_PASSWD],
+        "volumeMounts": [{"name": "tmp", "mountPath": "/tmp"}],
+    });
+    for field in ["image", "resources", "securityContext", "terminationMessagePolicy"] {
+        writer[field] = database[field].clone();
+    }
+    writer
 }

@@ -12,15 +12,15 @@ use super::{
     KubeManifest, Manifests,
     pod::{CREDENTIALS_VERSION_ANNOTATION, spec_path},
 };
-use crate::{
-    credentials::{Credentials, Role},
-    names::Component,
-};
+use crate::{credentials::Role, names::Component};
 
 /// The operator changes this on running pods. That makes the kubelet refresh their ConfigMap at once, rather than
 /// within a minute or two.
 pub const SPEC_VERSION_ANNOTATION: &str = "scatterplot.dev/spec";
 const PORT: u16 = 8080;
+/// A load balancer answers 502 if the server closes a connection just as it is used again. So the server must wait
+/// longer than any balancer does, and Google's waits 600 seconds.
+const IDLE_SECONDS: u32 = 620;
 const TOKENS_FOLDER: &str = "/etc/ssv/tokens";
 
 impl Manifests<'_> {
@@ -51,10 +51,12 @@ impl Manifests<'_> {
         self.object(name, Component::Fetcher, json!({"spec": spec}))
     }
 
-    pub fn fetcher(&self, credentials: Option<&Credentials>) -> KubeManifest<Deployment> {
+    /// The pods are replaced when `credentials_version` changes, because they read their passwords only once.
+    pub fn fetcher(&self, credentials_version: &str) -> KubeManifest<Deployment> {
         let (name, fetcher) = (self.plot.names.of(Component::Fetcher), &self.plot.spec.fetcher);
-        let args = ["fetcher", &spec_path(), "--listen", &format!("0.0.0.0:{PORT}")];
+        let args = ["fetcher", &spec_path(), "--listen", &format!("[::]:{PORT}")];
         let mut pod = self.ssv_pod(Component::Fetcher, &args, &name, Role::Fetcher);
+        pod.set("SSV_IDLE_TIMEOUT", &IDLE_SECONDS.to_string());
         if !fetcher.allow_origins.is_empty() {
             pod.set("SSV_ALLOW_ORIGIN", &fetcher.allow_origins.join(","));
         }
@@ -73,8 +75,7 @@ impl Manifests<'_> {
         // The pod serves a little longer, because requests keep coming until every node has heard that it is leaving.
         pod.container["lifecycle"] = json!({"preStop": {"sleep": {"seconds": 5}}});
         let mut template = self.pod_template(pod);
-        template["metadata"]["annotations"][CREDENTIALS_VERSION_ANNOTATION] =
-            json!(credentials.map(Credentials::version));
+        template["metadata"]["annotations"][CREDENTIALS_VERSION_ANNOTATION] = json!(credentials_version);
         let spec = json!({
             "replicas": fetcher.replicas,
             "revisionHistoryLimit": 1,

@@ -1,11 +1,12 @@
-//! The Jobs of a build.
+//! The Jobs of a build, and the one of an update.
 
 use k8s_openapi::api::{batch::v1::Job, core::v1::ConfigMap};
 use serde_json::json;
-use ssv_crds::{BAD_INPUT_EXIT_CODE, BuildPhase};
+use ssv_crds::{BAD_INPUT_EXIT_CODE, BuildPhase, NO_ROOM_EXIT_CODE};
 
 use super::{
-    KubeManifest, Manifests,
+    ClaimSharing, KubeManifest, Manifests,
+    object::drop_nulls,
     pod::{PodDraft, spec_path},
 };
 use crate::{
@@ -15,6 +16,8 @@ use crate::{
 
 /// The subcommand that drops a cancelled build. It is also the last part of its Job's name.
 pub const DISCARD: &str = "discard";
+/// The job that does a whole update, and the last part of its name.
+pub const UPDATE: &str = "update";
 const DATA_FOLDER: &str = "/data";
 const REPORT_FILE: &str = "/dev/termination-log";
 
@@ -26,8 +29,9 @@ impl Manifests<'_> {
         spec
     }
 
-    pub fn phase_job(&self, build: &str, phase: BuildPhase) -> KubeManifest<Job> {
-        let (data, pods) = (&self.plot.spec.data, self.plot.pods_for(phase));
+    pub fn phase_job(&self, build: &str, phase: BuildPhase, sharing: &ClaimSharing) -> KubeManifest<Job> {
+        let reads_source = phase == BuildPhase::Ingest;
+        let pods = if reads_source && *sharing == ClaimSharing::OnePod { 1 } else { self.plot.pods_for(phase) };
         let (spec, count) = (spec_path(), pods.to_string());
         let args = [
             "job",
@@ -42,15 +46,37 @@ impl Manifests<'_> {
             "--report",
             REPORT_FILE,
         ];
-        let mut pod = self.build_pod(build, &args);
-        if phase == BuildPhase::Ingest {
-            // Some remote files must be downloaded whole before they can be read.
-            pod.mount("tmp", "/tmp", json!({"emptyDir": {}}));
-            match (&data.connection_secret_ref, &data.query) {
-                (Some(secret), _) => pod.set_from("SSV_SOURCE_URL", secret),
-                (None, Some(_)) => self.set_database_url(&mut pod, "SSV_SOURCE", Role::Query),
-                (None, None) => {}
-            }
+        let pod = self.build_pod(build, &args);
+        if reads_source {
+            self.source_job(build, phase.name(), pods, pod, sharing)
+        } else {
+            self.job(build, phase.name(), pods, pod)
+        }
+    }
+
+    /// An update's id stands where a build's does, in names and labels.
+    pub fn update_job(&self, update: &str, sharing: &ClaimSharing) -> KubeManifest<Job> {
+        let pod =
+            self.build_pod(update, &["job", UPDATE, &spec_path(), "--data-dir", DATA_FOLDER, "--report", REPORT_FILE]);
+        self.source_job(update, UPDATE, 1, pod, sharing)
+    }
+
+    /// A Job whose pods can read the source. No other gets its Secret or its volume.
+    fn source_job(
+        &self,
+        build: &str,
+        part: &str,
+        pods: u32,
+        mut pod: PodDraft,
+        sharing: &ClaimSharing,
+    ) -> KubeManifest<Job> {
+        let data = &self.plot.spec.data;
+        // Some remote files must be downloaded whole before they can be read.
+        pod.mount("tmp", "/tmp", json!({"emptyDir": {}}));
+        match (&data.connection_secret_ref, &data.query) {
+            (Some(secret), _) => pod.set_from("SSV_SOURCE_URL", secret),
+            (None, Some(_)) => self.set_database_url(&mut pod, "SSV_SOURCE", Role::Query),
+            (None, None) => {}
         }
         if let Some(volume) = &data.volume {
             let source = match &volume.claim_name {
@@ -59,7 +85,12 @@ impl Manifests<'_> {
             };
             pod.mount("files", DATA_FOLDER, source);
         }
-        self.job(build, phase.name(), pods, pod)
+        let mut job = self.job(build, part, pods, pod);
+        if let ClaimSharing::OneNode(node) = sharing {
+            self.keep_together(build, node.as_deref(), &mut job.body["spec"]["template"]["spec"]);
+            drop_nulls(&mut job.body);
+        }
+        job
     }
 
     pub fn discard_job(&self, build: &str) -> KubeManifest<Job> {
@@ -88,7 +119,9 @@ impl Manifests<'_> {
             "backoffLimit": 4 + 2 * pods,
             "podFailurePolicy": {"rules": [
                 {"action": "Ignore", "onPodConditions": [{"type": "DisruptionTarget", "status": "True"}]},
-                {"action": "FailJob", "onExitCodes": {"operator": "In", "values": [BAD_INPUT_EXIT_CODE]}},
+                {"action": "FailJob", "onExitCodes": {
+                    "containerName": Component::Job.name(), "operator": "In", "values": [BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE],
+                }},
             ]},
             "template": template,
         });

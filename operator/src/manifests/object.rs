@@ -7,16 +7,19 @@ use std::marker::PhantomData;
 
 use k8s_openapi::api::core::v1::ConfigMap;
 use kube::Resource;
+use serde::Serialize;
 use serde_json::{Value, json};
 use ssv_crds::ScalableScatterplot;
 
 use crate::{
     names::{Component, PLOT_ANNOTATION},
-    plot::ValidPlot,
+    plot::{ValidPlot, hash},
     settings::OperatorSettings,
 };
 
 pub const SPEC_FILE: &str = "plot.json";
+/// A hash of the manifest that was last applied. It tells when a field is no longer sent.
+const MANIFEST_ANNOTATION: &str = "scatterplot.dev/manifest";
 
 /// An object of kind `K`, with only the fields that the operator has an opinion on.
 pub struct KubeManifest<K> {
@@ -25,13 +28,37 @@ pub struct KubeManifest<K> {
     kind: PhantomData<K>,
 }
 
+impl<K: Serialize> KubeManifest<K> {
+    /// The body to apply. None if the object already is as it says, so that a plot at rest costs no writes.
+    pub fn change_to(mut self, existing: Option<&K>) -> Option<Value> {
+        self.body["metadata"]["annotations"][MANIFEST_ANNOTATION] = json!(hash(&self.body));
+        existing.is_none_or(|existing| !is_part_of(&self.body, &json!(existing))).then_some(self.body)
+    }
+}
+
+/// The API server adds defaults to what it is sent, and leaves out what is false or empty.
+fn is_part_of(part: &Value, whole: &Value) -> bool {
+    match (part, whole) {
+        (Value::Object(fields), _) => fields.iter().all(|(name, value)| is_part_of(value, &whole[name])),
+        (Value::Array(items), _) => items.iter().enumerate().all(|(index, item)| is_part_of(item, &whole[index])),
+        (Value::Bool(false), Value::Null) => true,
+        _ => part == whole,
+    }
+}
+
 /// Makes the objects of one plot. Each file of this folder adds the methods for one part.
 pub struct Manifests<'a> {
     pub plot: &'a ValidPlot,
     pub settings: &'a OperatorSettings,
+    /// OpenShift gives each pod a user id from its namespace's range, and refuses a pod that asks for another.
+    pub cluster_assigns_users: bool,
 }
 
-impl Manifests<'_> {
+impl<'a> Manifests<'a> {
+    pub fn new(plot: &'a ValidPlot, settings: &'a OperatorSettings) -> Self {
+        Self { plot, settings, cluster_assigns_users: false }
+    }
+
     pub(super) fn object<K: Resource<DynamicType = ()>>(
         &self,
         name: String,
@@ -64,7 +91,7 @@ impl Manifests<'_> {
 }
 
 /// In a server-side apply, a null would make the operator the owner of that field.
-fn drop_nulls(value: &mut Value) {
+pub(super) fn drop_nulls(value: &mut Value) {
     match value {
         Value::Object(entries) => {
             entries.retain(|_, value| !value.is_null());

@@ -1,9 +1,9 @@
 //! What the pods of a plot have in common.
 
 use serde_json::{Value, json};
-use ssv_crds::SecretKeyRef;
+use ssv_crds::{Scheduling, SecretKeyRef, quantity_bytes};
 
-use super::{Manifests, object::SPEC_FILE};
+use super::{Manifests, object::SPEC_FILE, placement};
 use crate::{
     credentials::{CERTIFICATE_KEY, Role},
     names::{Component, DATABASE_NAME, DATABASE_PORT},
@@ -12,6 +12,8 @@ use crate::{
 /// On a pod template, it restarts the pods when the credentials change.
 pub const CREDENTIALS_VERSION_ANNOTATION: &str = "scatterplot.dev/credentials";
 const SSV_USER: u32 = 65532;
+/// A pod without a CPU limit may use idle cores beyond its request, and gets at least this many threads for them.
+const LEAST_THREADS_WITHOUT_LIMIT: f64 = 4.0;
 const SPEC_FOLDER: &str = "/etc/ssv/spec";
 const DATABASE_CERTIFICATE_FOLDER: &str = "/etc/ssv/database";
 const AUTHORITIES_FOLDER: &str = "/etc/ssv/ca";
@@ -63,6 +65,10 @@ impl Manifests<'_> {
         let mut pod = PodDraft::new(component, SSV_USER, container);
         pod.mount("spec", SPEC_FOLDER, json!({"configMap": {"name": config_map}}));
         pod.set("SSV_LOG_FORMAT", "json");
+        // Each thread takes memory, and by default there is one for each of the node's cores.
+        let threads = threads(self.scheduling(component)).to_string();
+        pod.set("RAYON_NUM_THREADS", &threads);
+        pod.set("TOKIO_WORKER_THREADS", &threads);
         self.set_database_url(&mut pod, "SSV_STORE", role);
         if self.plot.has_own_database() {
             let source = one_key(&self.plot.names.of(Component::Database), CERTIFICATE_KEY);
@@ -86,24 +92,37 @@ impl Manifests<'_> {
         }
         let password = SecretKeyRef { name: names.of(Component::Database), key: role.password_key() };
         pod.set_from(&format!("{prefix}_PASSWORD"), &password);
-        let url = format!(
+        let mut url = format!(
             "postgres://{}:$({prefix}_PASSWORD)@{}:{DATABASE_PORT}/{DATABASE_NAME}\
              ?sslmode=verify-full&sslrootcert={DATABASE_CERTIFICATE_FOLDER}/{CERTIFICATE_KEY}",
             role.name(),
             names.host(Component::Coordinator, 0),
         );
+        if self.plot.has_copies() && matches!(role, Role::Builder) {
+            url += "&options=-c%20ssv.copies%3D2";
+        }
         pod.set(&format!("{prefix}_URL"), &url);
+    }
+
+    fn scheduling(&self, component: Component) -> &Scheduling {
+        match component {
+            Component::Job => &self.plot.spec.build.scheduling,
+            Component::Fetcher => &self.plot.spec.fetcher.scheduling,
+            _ => &self.plot.spec.database.scheduling,
+        }
     }
 
     /// A template that passes the restricted Pod Security level.
     pub(super) fn pod_template(&self, pod: PodDraft) -> Value {
         let PodDraft { component, user, mut container, env, volumes, mounts } = pod;
         let spec = &self.plot.spec;
-        let (scheduling, [cpu, memory, memory_limit]) = match component {
-            Component::Job => (&spec.build.scheduling, ["100m", "512Mi", "2Gi"]),
-            Component::Fetcher => (&spec.fetcher.scheduling, ["25m", "128Mi", "1Gi"]),
-            _ => (&spec.database.scheduling, ["50m", "256Mi", "1Gi"]),
+        let scheduling = self.scheduling(component);
+        let [cpu, memory, memory_limit] = match component {
+            Component::Job => ["100m", "512Mi", "2Gi"],
+            Component::Fetcher => ["25m", "128Mi", "1Gi"],
+            _ => ["50m", "256Mi", "1Gi"],
         };
+        let user = spec.pods.run_as_user.or((!self.cluster_assigns_users).then_some(user));
         container["name"] = json!(component.name());
         container["env"] = json!(env);
         container["volumeMounts"] = json!(mounts);
@@ -117,7 +136,7 @@ impl Manifests<'_> {
             "readOnlyRootFilesystem": true,
             "capabilities": {"drop": ["ALL"]},
         });
-        let pod = json!({
+        let mut pod = json!({
             "containers": [container],
             "volumes": volumes,
             "automountServiceAccountToken": false,
@@ -126,22 +145,33 @@ impl Manifests<'_> {
             "serviceAccountName": spec.pods.service_account_name.as_deref().unwrap_or("default"),
             "imagePullSecrets": spec.pods.image_pull_secrets,
             "nodeSelector": (!scheduling.node_selector.is_empty()).then_some(&scheduling.node_selector),
-            "tolerations": (!scheduling.tolerations.is_empty()).then_some(&scheduling.tolerations),
+            "tolerations": placement::tolerations(component, scheduling),
             "securityContext": {
                 "runAsNonRoot": true,
                 "runAsUser": user,
                 "runAsGroup": user,
                 "seccompProfile": {"type": "RuntimeDefault"},
             },
-            "topologySpreadConstraints": [{
-                "maxSkew": 1,
-                "topologyKey": "kubernetes.io/hostname",
-                "whenUnsatisfiable": "ScheduleAnyway",
-                "labelSelector": {"matchLabels": self.plot.names.labels_of(component)},
-            }],
         });
-        json!({"metadata": self.metadata(component), "spec": pod})
+        self.spread(component, &mut pod);
+        let mut metadata = self.metadata(component);
+        for (kind, written) in [("labels", &spec.pods.labels), ("annotations", &spec.pods.annotations)] {
+            for (key, value) in written {
+                if metadata[kind][key].is_null() {
+                    metadata[kind][key] = json!(value);
+                }
+            }
+        }
+        json!({"metadata": metadata, "spec": pod})
     }
+}
+
+fn threads(scheduling: &Scheduling) -> u32 {
+    let resources = scheduling.resources.clone().unwrap_or_default();
+    let [request, limit] =
+        [resources.requests, resources.limits].map(|amounts| quantity_bytes(&amounts.get("cpu")?.0.0));
+    let cores = limit.unwrap_or(request.unwrap_or(0.0).max(LEAST_THREADS_WITHOUT_LIMIT));
+    (cores.ceil() as u32).max(1)
 }
 
 fn one_key(secret: &str, key: &str) -> Value {

@@ -7,7 +7,13 @@ credentials=/etc/ssv/credentials
 # The rename makes a half-done initdb harmless.
 if [ ! -d "$PGDATA" ]; then
   rm -rf "$PGDATA.new"
-  initdb --pgdata "$PGDATA.new" --username postgres --encoding UTF8 --locale C --auth reject >/dev/null
+  # A node may offer huge pages that the pod may not touch, and initdb would die of a bus error. Before PostgreSQL 16
+  # it takes no settings, except from the sample in its folder of templates, so it gets a copy of that folder.
+  templates=$(mktemp -d)
+  ln -s "$(initdb --show --pgdata "$PGDATA.new" 2>&1 | sed -n 's/^share_path=//p')"/* "$templates"
+  { cat "$templates/postgresql.conf.sample"; echo 'huge_pages = off'; } >"$templates/sample"
+  mv "$templates/sample" "$templates/postgresql.conf.sample"
+  initdb --pgdata "$PGDATA.new" -L "$templates" --username postgres --encoding UTF8 --locale C --auth reject >/dev/null
   mv "$PGDATA.new" "$PGDATA"
 fi
 chmod 700 "$PGDATA"

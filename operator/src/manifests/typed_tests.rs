@@ -5,7 +5,7 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 use ssv_crds::BuildPhase;
 
-use super::{KubeManifest, Manifests};
+use super::{ClaimSharing, KubeManifest, Manifests};
 use crate::{
     credentials::Credentials,
     names::Component,
@@ -51,12 +51,13 @@ fn specs() -> [Value; 4] {
         json!({}),
         json!({
             "data": {"files": ["a.csv"], "volume": {"claimName": "files"}},
-            "database": scheduled(json!({"workers": 2, "storageClassName": "fast", "keepVolumes": true})),
+            "database": scheduled(json!({"workers": 2, "copies": 2, "storageClassName": "fast", "keepVolumes": true})),
             "build": scheduled(json!({"parallelism": 3, "envFromSecrets": ["aws"]})),
             "fetcher": scheduled(json!({"allowOrigins": ["*"], "tokenSecretRef": {"name": "t"}, "ingress": ingress})),
             "pods": {
                 "image": "ssv:2", "imagePullSecrets": [{"name": "registry"}],
                 "serviceAccountName": "reader", "caSecretRef": {"name": "authority"},
+                "labels": {"team": "a"}, "annotations": {"mesh": "on"}, "runAsUser": 1234,
             },
         }),
         json!({
@@ -72,7 +73,7 @@ fn specs() -> [Value; 4] {
 fn every_manifest_fits_its_typed_struct() {
     for spec in specs() {
         let (plot, settings) = (plot(spec), settings());
-        let manifests = Manifests { plot: &plot, settings: &settings };
+        let manifests = Manifests::new(&plot, &settings);
         let credentials = Credentials::generate(&plot.names).unwrap();
 
         check(manifests.database_secret(&credentials));
@@ -80,18 +81,20 @@ fn every_manifest_fits_its_typed_struct() {
         check(manifests.database_network_policy());
         for component in [Component::Coordinator, Component::Worker] {
             check(manifests.claim(component, 0, "1Gi"));
-            check(manifests.database_nodes(component, 1, "citus:1", &credentials, "1Gi"));
+            check(manifests.database_nodes(component, 1, "citusdata/citus:1", &credentials, "1Gi"));
         }
 
         check(manifests.build_spec("0123abcd"));
         check(manifests.discard_job("0123abcd"));
+        check(manifests.update_job("0123abcd", &ClaimSharing::AnyNode));
         for phase in BuildPhase::ALL {
-            check(manifests.phase_job("0123abcd", phase));
+            check(manifests.phase_job("0123abcd", phase, &ClaimSharing::OneNode(Some("node".into()))));
         }
 
+        check(manifests.disruption_budget(Component::Fetcher));
         check(manifests.fetcher_spec());
         check(manifests.fetcher_service());
-        check(manifests.fetcher(plot.has_own_database().then_some(&credentials)));
+        check(manifests.fetcher("1"));
         if let Some(ingress) = &plot.spec.fetcher.ingress {
             check(manifests.fetcher_ingress(ingress));
         }
@@ -100,7 +103,7 @@ fn every_manifest_fits_its_typed_struct() {
 
 #[test]
 fn a_misspelt_misplaced_or_mistyped_field_is_caught() {
-    let body = Manifests { plot: &plot(json!({})), settings: &settings() }.fetcher(None).body;
+    let body = Manifests::new(&plot(json!({})), &settings()).fetcher("1").body;
     assert_eq!(fits::<Deployment>(&body), Ok(()));
     for (field, value) in [("restartPolcy", json!("Never")), ("image", json!("ssv:1")), ("priority", json!("high"))] {
         let mut faulty = body.clone();

@@ -44,6 +44,18 @@ impl<'a> CitusCluster<'a> {
         if exists { Ok(()) } else { self.coordinator.execute(PREPARE).await }
     }
 
+    /// Does what Citus does not pass on from the coordinator to the workers.
+    pub async fn prepare_each_node(&self, workers: u32) -> Step {
+        self.coordinator.update_citus().await?;
+        self.coordinator.install_room_check().await?;
+        for ordinal in 0..workers {
+            let worker = self.worker(&self.names.host(Component::Worker, ordinal)).await?;
+            worker.update_citus().await?;
+            worker.install_room_check().await?;
+        }
+        Ok(())
+    }
+
     pub async fn has_builds(&self) -> Step<bool> {
         self.coordinator.value("SELECT to_regclass('ssv.builds') IS NOT NULL").await
     }
@@ -68,6 +80,9 @@ impl<'a> CitusCluster<'a> {
         let port = i32::from(DATABASE_PORT);
         let should_take_shards =
             |member: &Member| if member.is_coordinator { count == 0 } else { wanted.contains(&member.host) };
+        if members.iter().any(|member| member.takes_shards != should_take_shards(member)) {
+            self.stop_rebalance().await?;
+        }
         // The nodes that start to take shards are changed first, so that there is always one that does.
         for takes_shards in [true, false] {
             let must_change =
@@ -112,12 +127,27 @@ impl<'a> CitusCluster<'a> {
         Ok(())
     }
 
+    async fn is_rebalancing(&self) -> Step<bool> {
+        let running = "SELECT EXISTS (SELECT FROM pg_dist_background_job
+                       WHERE job_type = 'rebalance' AND state IN ('scheduled', 'running', 'cancelling', 'failing'))";
+        self.coordinator.value(running).await
+    }
+
+    /// Halts until no shard is moving. A move to a node that no longer takes shards would fail and be tried for hours.
+    async fn stop_rebalance(&self) -> Step {
+        if !self.is_rebalancing().await? {
+            return Ok(());
+        }
+        let stop = "SELECT citus_job_cancel(job_id) FROM pg_dist_background_job
+                    WHERE job_type = 'rebalance' AND state IN ('scheduled', 'running')";
+        self.coordinator.execute(stop).await?;
+        Err(Halt::waiting(Phase::Scaling, "Stopping the moves for the earlier number of workers"))
+    }
+
     /// Starts moving shards, and halts until that is done. Citus moves them in a background job, which outlasts this
     /// session. Reads go on meanwhile.
     async fn rebalance(&self) -> Step {
-        let running = "SELECT EXISTS (SELECT FROM pg_dist_background_job
-                       WHERE job_type = 'rebalance' AND state IN ('scheduled', 'running', 'cancelling', 'failing'))";
-        if !self.coordinator.value::<bool>(running).await? {
+        if !self.is_rebalancing().await? {
             let moves = "SELECT count(*) FROM get_rebalance_table_shards_plan(rebalance_strategy => 'by_shard_count')";
             if self.coordinator.value::<i64>(moves).await? == 0 {
                 return Ok(());

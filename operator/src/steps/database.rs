@@ -9,17 +9,18 @@ use crate::{
     credentials::Credentials,
     diagnosis,
     halt::{Halt, Step},
+    manifests::keep_earlier_template,
     names::{Component, ordinal},
 };
 
 impl ReconcilePass<'_> {
     pub(super) async fn ensure_credentials(&self) -> Step<Credentials> {
         let secret = self.children.get(&self.plot.names.of(Component::Database)).await?;
-        let credentials = match secret.and_then(Credentials::read) {
+        let credentials = match secret.clone().and_then(Credentials::read) {
             Some(credentials) => credentials,
             None => Credentials::generate(&self.plot.names).map_err(|error| Halt::Transient(error.to_string()))?,
         };
-        self.children.write(self.manifests.database_secret(&credentials)).await?;
+        self.children.write(self.manifests.database_secret(&credentials), secret).await?;
         Ok(credentials)
     }
 
@@ -28,6 +29,7 @@ impl ReconcilePass<'_> {
         let (wanted, registered) = (database.workers, self.status.database.as_ref().map(|known| known.workers));
         self.children.apply(self.manifests.database_network_policy()).await?;
         self.children.apply(self.manifests.database_service()).await?;
+        self.children.apply(self.manifests.disruption_budget(Component::Worker)).await?;
         self.ensure_claims(Component::Coordinator, 1).await?;
         self.ensure_claims(Component::Worker, wanted).await?;
         if let Some(known) = &mut self.status.database {
@@ -42,24 +44,36 @@ impl ReconcilePass<'_> {
         let phase = match registered {
             None => Phase::Provisioning,
             Some(registered) if registered != wanted => Phase::Scaling,
+            // A change of the workers that is undone in mid-move leaves shards to move back.
+            Some(_) if self.status.phase == Some(Phase::Scaling) => Phase::Scaling,
             Some(_) => Phase::Recovering,
         };
         let needed = wanted.max(registered.unwrap_or(0)).min(running);
-        let ready = self.count_ready(Component::Coordinator, coordinator, 1).await?
-            + self.count_ready(Component::Worker, workers, needed).await?;
+        let ready = self.count_ready(Component::Coordinator, coordinator, 1, phase).await?
+            + self.count_ready(Component::Worker, workers, needed, phase).await?;
         // `needed` counts the workers, and the coordinator is one more.
         if ready <= needed {
             return Err(Halt::waiting(phase, format!("{ready} of {} database pods are ready", needed + 1)));
         }
+        let is_building = self.is_writing();
+        let is_image_new = self.status.database.as_ref().is_none_or(|known| known.image != self.database_image());
+        if is_building && !is_image_new {
+            return Ok(());
+        }
+        let citus = CitusCluster::connect(&self.plot.names, credentials, phase).await?;
+        citus.prepare_each_node(needed).await?;
         // Workers join and leave only while no build is running.
-        if self.status.pending_build.as_ref().is_some_and(|build| !build.phases.is_empty() && build.failure.is_none()) {
+        if is_building {
             return Ok(());
         }
 
-        let citus = CitusCluster::connect(&self.plot.names, credentials, phase).await?;
         self.check_data(&citus, registered.unwrap_or(0)).await?;
         citus.prepare().await?;
-        citus.set_workers(wanted, registered != Some(wanted)).await?;
+        if let Some(served) = self.status.served_build.as_mut().filter(|_| registered != Some(wanted)) {
+            // Citus does not know which shards hold each other's copies, and may move them onto one worker.
+            served.lacks_copies = served.copied;
+        }
+        citus.set_workers(wanted, phase != Phase::Recovering).await?;
         self.status.database =
             Some(DatabaseStatus { image: self.database_image(), workers: wanted, storage: database.storage.clone() });
         if running > wanted {
@@ -69,6 +83,14 @@ impl ReconcilePass<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether the Jobs of a build or an update may be running.
+    fn is_writing(&self) -> bool {
+        match (&self.status.pending_build, &self.status.pending_update) {
+            (Some(build), _) => !build.phases.is_empty() && build.failure.is_none(),
+            (None, update) => update.as_ref().is_some_and(|update| update.start_time.is_some()),
+        }
     }
 
     /// A database keeps the default image that it started with. A newer one may be of another major version, which
@@ -94,12 +116,22 @@ impl ReconcilePass<'_> {
         let template = existing.as_ref().and_then(|set| set.spec.as_ref()?.volume_claim_templates.as_ref()?.first());
         let storage = template.and_then(|claim| volumes::requested(claim.spec.as_ref()));
         let storage = storage.unwrap_or(&self.plot.spec.database.storage);
-        let set = self.manifests.database_nodes(component, count, &self.database_image(), credentials, storage);
-        Ok(Some(self.children.write(set).await?))
+        let mut set = self.manifests.database_nodes(component, count, &self.database_image(), credentials, storage);
+        // A database that has never been ready has nothing to lose, and the new template may be its cure.
+        if let Some(existing) = existing.as_ref().filter(|_| self.status.database.is_some()) {
+            keep_earlier_template(&mut set, existing);
+        }
+        Ok(Some(self.children.write(set, existing).await?))
     }
 
     /// How many of the first `needed` pods are ready and up to date. Stalls if one of them cannot run.
-    async fn count_ready(&self, component: Component, set: Option<StatefulSet>, needed: u32) -> Step<u32> {
+    async fn count_ready(
+        &self,
+        component: Component,
+        set: Option<StatefulSet>,
+        needed: u32,
+        phase: Phase,
+    ) -> Step<u32> {
         let Some(set) = set else { return Ok(0) };
         let Some(status) = set.status.as_ref().filter(|status| status.observed_generation == set.metadata.generation)
         else {
@@ -116,7 +148,7 @@ impl ReconcilePass<'_> {
         let ready = pods.iter().filter(|pod| diagnosis::is_ready(pod)).count() as u32;
         if ready < needed {
             self.check_claims(component).await?;
-            self.children.check_pods(component, &pods).await?;
+            self.children.check_pods(component, &pods, phase).await?;
             if pods.len() + outdated.len() < needed as usize {
                 self.children.check_creation(component, &set).await?;
             }
@@ -124,7 +156,8 @@ impl ReconcilePass<'_> {
         Ok(ready)
     }
 
-    /// Forgets the served build if a node has come back with an empty volume. The next pass then starts a new one.
+    /// Has the next pass start a build if a node has come back with an empty volume. The served build is forgotten,
+    /// unless the other workers have copies.
     async fn check_data(&mut self, citus: &CitusCluster<'_>, workers: u32) -> Step {
         if self.status.served_build.is_none() {
             return Ok(());
@@ -139,7 +172,12 @@ impl ReconcilePass<'_> {
             return Err(Halt::stalled(FailureReason::DataLost, message));
         };
         let Some(host) = lost else { return Ok(()) };
-        (self.status.served_build, self.status.pending_build) = (None, None);
+        match self.status.served_build.as_mut().filter(|served| served.copied && workers > 0) {
+            Some(served) if served.lacks_copies => return Ok(()),
+            Some(served) => served.lacks_copies = true,
+            None => self.status.served_build = None,
+        }
+        (self.status.pending_build, self.status.pending_update) = (None, None);
         Err(Halt::waiting(Phase::Recovering, format!("{host} has lost its data, so the plot is built again")))
     }
 }

@@ -23,7 +23,12 @@ impl ReconcilePass<'_> {
         }
         let version = hash(&self.children.apply(self.manifests.fetcher_spec()).await?.data);
         self.children.apply(self.manifests.fetcher_service()).await?;
-        let deployment = self.children.apply(self.manifests.fetcher(credentials)).await?;
+        self.children.apply(self.manifests.disruption_budget(Component::Fetcher)).await?;
+        let credentials_version = match credentials {
+            Some(own) => own.version(),
+            None => self.version_of_fetcher_secrets().await?,
+        };
+        let deployment = self.children.apply(self.manifests.fetcher(&credentials_version)).await?;
         self.status.url = Some(self.apply_ingress().await?.unwrap_or_else(|| self.plot.names.url()));
         let mut pods = self.children.list::<Pod>(Component::Fetcher).await?;
         pods.retain(diagnosis::is_ready);
@@ -57,7 +62,9 @@ impl ReconcilePass<'_> {
         if status.observed_generation == metadata.generation && counts == [wanted; 3] {
             return Ok(());
         }
-        self.children.check_pods(Component::Fetcher, &self.children.list(Component::Fetcher).await?).await?;
+        self.children
+            .check_pods(Component::Fetcher, &self.children.list(Component::Fetcher).await?, Phase::Deploying)
+            .await?;
         let refusal = status.conditions.into_iter().flatten().find(|condition| condition.type_ == "ReplicaFailure");
         Err(match refusal.and_then(|condition| diagnosis::of_refusal(Component::Fetcher, &condition.message?)) {
             Some(failure) => Halt::Stalled(failure),

@@ -4,44 +4,76 @@ mod build;
 mod citus;
 mod database;
 mod fetcher;
+mod jobs;
 mod pass;
+mod references;
 mod session;
+mod update;
 mod volumes;
 
 use k8s_openapi::jiff::Timestamp;
 pub use pass::ReconcilePass;
-use ssv_crds::Phase;
+use ssv_crds::{BuildStatus, Phase, UpdateStatus};
 
 use crate::{
-    decision::{self, BuildDecision},
+    decision::{self, Attempt, BuildDecision},
     halt::{Halt, Step},
 };
 
 impl ReconcilePass<'_> {
     pub async fn run(&mut self) -> Step {
-        self.decide_on_build()?;
+        let decision = self.decide().await?;
+        self.record(&decision).await?;
         let credentials = if self.plot.has_own_database() { Some(self.ensure_credentials().await?) } else { None };
         // The fetcher comes first, so that nothing which holds up a new build can keep it from the served one. A fault
         // of its own is reported last, so that it does not hold up the build either.
         let fetcher = self.apply_fetcher(credentials.as_ref()).await;
+        self.end_overdue_pods().await?;
         self.remove_earlier_jobs().await?;
         if let Some(credentials) = &credentials {
             self.ensure_database(credentials).await?;
         }
         self.discard_cancelled_build().await?;
         self.advance_build().await?;
+        // A new update gets its Job in the next pass, when the status has recorded it.
+        if decision != BuildDecision::Update {
+            self.advance_update().await?;
+        }
+        self.check_last_update()?;
         self.await_fetcher(fetcher?).await
     }
 
+    /// Adds the one cause that takes a request to see: a Secret has changed since the start of an attempt that failed.
+    async fn decide(&self) -> Step<BuildDecision> {
+        let decision = decision::decide(self.plot, self.status, Timestamp::now());
+        let failed = Attempt::latest(self.status).filter(|attempt| attempt.failure.is_some());
+        let secrets = failed.and_then(|attempt| attempt.secrets).filter(|_| decision == BuildDecision::Keep);
+        Ok(match secrets {
+            Some(before) if *before != self.version_of_build_secrets().await? => match self.status.pending_build {
+                Some(_) => BuildDecision::Start("a Secret changed".into()),
+                None => BuildDecision::Update,
+            },
+            _ => decision,
+        })
+    }
+
     /// Starting or cancelling a build ends the pass, so that the status records it before any Job is touched.
-    fn decide_on_build(&mut self) -> Step {
-        match decision::decide(self.plot, self.status, Timestamp::now()) {
+    async fn record(&mut self, decision: &BuildDecision) -> Step {
+        match decision {
             BuildDecision::Keep => Ok(()),
-            BuildDecision::Start(reason) => {
+            BuildDecision::Update => {
+                let secrets = Some(self.version_of_build_secrets().await?);
+                self.status.pending_update = Some(UpdateStatus { secrets, ..decision::new_update(self.plot) });
+                Ok(())
+            }
+            BuildDecision::Start(cause) => {
                 // The new build's first phase drops what earlier ones left.
                 self.status.cancelled_build = None;
-                let build = self.status.pending_build.insert(decision::new_build(self.plot));
-                Err(Halt::waiting(Phase::Pending, format!("Starting build {}: {reason}", build.id)))
+                let secrets = Some(self.version_of_build_secrets().await?);
+                let build = BuildStatus { secrets, cause: Some(cause.clone()), ..decision::new_build(self.plot) };
+                let message = format!("Starting build {}: {cause}", build.id);
+                self.status.pending_build = Some(build);
+                Err(Halt::waiting(Phase::Pending, message))
             }
             BuildDecision::Cancel => {
                 self.status.cancelled_build = self.status.pending_build.take().map(|build| build.id);

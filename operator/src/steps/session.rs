@@ -20,7 +20,8 @@ use crate::{
     names::{DATABASE_NAME, DATABASE_PORT, MANAGER},
 };
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+/// Generous, because a plot stops being Ready when one connection fails, and a busy node is slow to answer.
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub struct Session {
     client: Client,
@@ -63,6 +64,19 @@ impl Session {
             return Err(Halt::stalled(FailureReason::InvalidSpec, message));
         }
         self.execute("CREATE EXTENSION citus").await
+    }
+
+    /// Lets builds see how much room the node's volume has left.
+    pub async fn install_room_check(&self) -> Step {
+        let exists = self.value("SELECT to_regnamespace('ssv_volume') IS NOT NULL").await?;
+        if exists { Ok(()) } else { self.execute(include_str!("room.sql")).await }
+    }
+
+    /// Citus refuses most statements while its library is newer than its tables, as it is under a new image.
+    pub async fn update_citus(&self) -> Step {
+        let is_behind = "SELECT EXISTS (SELECT FROM pg_available_extensions
+                         WHERE name = 'citus' AND installed_version <> default_version)";
+        if self.value(is_behind).await? { self.execute("ALTER EXTENSION citus UPDATE").await } else { Ok(()) }
     }
 
     pub async fn execute(&self, sql: &str) -> Step {

@@ -31,7 +31,8 @@ impl ReconcilePass<'_> {
                 continue;
             }
             let size = size_to_ask(wanted, existing.as_ref().and_then(|claim| requested(claim.spec.as_ref())));
-            self.children.write(self.manifests.claim(component, ordinal, size)).await.map_err(|halt| match halt {
+            let claim = self.manifests.claim(component, ordinal, size);
+            self.children.write(claim, existing).await.map_err(|halt| match halt {
                 Halt::Stalled(Failure { reason, message }) => {
                     Halt::stalled(reason, format!("spec.database.storage: {message}"))
                 }

@@ -6,12 +6,21 @@ use k8s_openapi::{
     jiff::Timestamp,
 };
 use kube::ResourceExt;
-use ssv_crds::{BAD_INPUT_EXIT_CODE, Failure, FailureReason, JobReport};
+use ssv_crds::{
+    BAD_INPUT_EXIT_CODE, BuildPhase, Failure, FailureReason, JobReport, NO_ROOM_EXIT_CODE, UpdateReport, quantity_bytes,
+};
 
-use crate::names::Component;
+use crate::{
+    manifests::is_for_amd64_only,
+    names::{Component, SETUP_CONTAINER},
+};
 
-/// Scheduling, binding and mounting often fail for a moment, so they get this long before a plot stalls.
+/// Scheduling, binding and mounting often fail for a moment, so they get this long before they are reported.
 const PATIENCE_SECONDS: i64 = 20;
+
+/// An autoscaler needs minutes to add a node, and a volume up to six to leave a lost one. Tools that follow kstatus
+/// give up on a stalled plot, so it gets this long.
+const PATIENCE_FOR_A_NODE_SECONDS: i64 = 10 * 60;
 
 fn failure(reason: FailureReason, field: &str, cause: &str) -> Failure {
     Failure { reason, message: format!("{field}: {cause}") }
@@ -19,6 +28,30 @@ fn failure(reason: FailureReason, field: &str, cause: &str) -> Failure {
 
 pub fn is_overdue(since: Option<&Time>, now: Timestamp) -> bool {
     since.is_some_and(|Time(since)| now.as_second() - since.as_second() >= PATIENCE_SECONDS)
+}
+
+/// Whether the cluster may yet find a place for the pod by itself.
+pub fn may_pass(pod: &Pod, failure: &Failure, now: Timestamp) -> bool {
+    let is_young = |Time(created): &Time| now.as_second() - created.as_second() < PATIENCE_FOR_A_NODE_SECONDS;
+    failure.reason == FailureReason::Unschedulable && pod.metadata.creation_timestamp.as_ref().is_some_and(is_young)
+}
+
+pub fn has_ended(pod: &Pod) -> bool {
+    pod.status.as_ref().is_some_and(|status| matches!(status.phase.as_deref(), Some("Succeeded" | "Failed")))
+}
+
+/// The last phase of a build's pod that will never reach it by itself. Its Job would wait for ever.
+pub fn overdue_phase(pod: &Pod, now: Timestamp) -> Option<&'static str> {
+    let containers = pod.status.iter().flat_map(|status| status.container_statuses.iter().flatten());
+    let is_kept_by_sidecar = ending(pod).is_some() && containers.count() > 1;
+    // Only its node can confirm that a deleted pod has stopped, and that node may be gone.
+    let is_on_lost_node = is_overdue(pod.metadata.deletion_timestamp.as_ref(), now);
+    let has_succeeded = ending(pod).is_some_and(|ending| ending.exit_code == 0);
+    (!has_ended(pod) && (is_kept_by_sidecar || is_on_lost_node)).then_some(if has_succeeded {
+        "Succeeded"
+    } else {
+        "Failed"
+    })
 }
 
 pub fn is_ready(pod: &Pod) -> bool {
@@ -39,10 +72,57 @@ pub fn report(ending: &ContainerStateTerminated) -> Option<JobReport> {
     serde_json::from_str(ending.message.as_deref()?).ok()
 }
 
+/// The report of an update that has succeeded.
+pub fn update_report(ending: &ContainerStateTerminated) -> Option<UpdateReport> {
+    serde_json::from_str(ending.message.as_deref().filter(|_| ending.exit_code == 0)?).ok()
+}
+
 /// Admission webhooks may add containers. Ours is named after its component.
 fn container(pod: &Pod) -> Option<&ContainerStatus> {
     let component = pod.labels().get(crate::names::COMPONENT_LABEL)?;
     pod.status.as_ref()?.container_statuses.as_ref()?.iter().find(|container| container.name == *component)
+}
+
+/// The database's init container, until it has succeeded.
+fn unfinished_setup(pod: &Pod) -> Option<&ContainerStatus> {
+    let containers = pod.status.as_ref()?.init_container_statuses.as_ref()?;
+    containers.iter().find(|container| container.name == SETUP_CONTAINER && !container.ready)
+}
+
+fn image_field(component: Component) -> &'static str {
+    if matches!(component, Component::Coordinator | Component::Worker) {
+        "spec.database.image"
+    } else {
+        "spec.pods.image"
+    }
+}
+
+fn wrong_architecture(component: Component, pod: &str) -> Failure {
+    let cause = format!(
+        "the image is not made for the processor of pod {pod}'s node; name one that is, \
+         or put kubernetes.io/arch into {}.nodeSelector",
+        component.section()
+    );
+    failure(FailureReason::ImageUnavailable, image_field(component), &cause)
+}
+
+/// Why the scheduler finds no node for a pod.
+fn of_scheduling(component: Component, pod: &Pod, cause: &str) -> Failure {
+    let mut cause = format!("pod {} fits no node: {cause}", pod.name_any());
+    let image = pod.spec.as_ref().and_then(|spec| spec.containers.first()?.image.as_deref());
+    if let Some(image) = image.filter(|image| is_for_amd64_only(image) && cause.contains("node affinity")) {
+        cause += &format!(
+            " {image} runs only on amd64; on other nodes, set spec.database.image, to postgres:17 for a plot without workers"
+        );
+    }
+    if component == Component::Worker && cause.contains("anti-affinity") {
+        cause += " With spec.database.copies: 2, each worker needs a node of its own";
+    }
+    let field = match component {
+        Component::Job if cause.to_lowercase().contains("persistentvolumeclaim") => "spec.data.volume".into(),
+        _ => format!("{}.resources, nodeSelector or tolerations", component.section()),
+    };
+    failure(FailureReason::Unschedulable, &field, &cause)
 }
 
 /// Why a pod does not start, or does not stay up.
@@ -50,26 +130,21 @@ pub fn of_pod(component: Component, pod: &Pod, now: Timestamp) -> Option<Failure
     if pod.metadata.deletion_timestamp.is_some() || is_ready(pod) {
         return None;
     }
-    let (section, name) = (component.section(), pod.name_any());
+    let name = pod.name_any();
     let mut conditions = pod.status.as_ref()?.conditions.iter().flatten();
     if let Some(condition) = conditions.find(|condition| condition.reason.as_deref() == Some("Unschedulable")) {
-        let cause = condition.message.as_deref().unwrap_or_default();
-        let field = match component {
-            Component::Job if cause.to_lowercase().contains("persistentvolumeclaim") => "spec.data.volume".into(),
-            _ => format!("{section}.resources, nodeSelector or tolerations"),
-        };
-        let failure = failure(FailureReason::Unschedulable, &field, &format!("pod {name} fits no node: {cause}"));
+        let failure = of_scheduling(component, pod, condition.message.as_deref().unwrap_or_default());
         return is_overdue(pod.metadata.creation_timestamp.as_ref(), now).then_some(failure);
     }
-    let container = container(pod)?;
+    let container = unfinished_setup(pod).or(container(pod))?;
     let state = container.state.as_ref()?;
     let waiting = state.waiting.as_ref();
     let cause = waiting.and_then(|waiting| waiting.message.as_deref()).unwrap_or_default();
     match waiting.and_then(|waiting| waiting.reason.as_deref()) {
+        Some(_) if cause.contains("no match for platform") => Some(wrong_architecture(component, &name)),
         Some("ErrImagePull" | "ImagePullBackOff" | "InvalidImageName" | "ErrImageNeverPull") => {
-            let is_database = matches!(component, Component::Coordinator | Component::Worker);
-            let field = if is_database { "spec.database.image" } else { "spec.pods.image" };
-            Some(failure(FailureReason::ImageUnavailable, field, &format!("cannot pull {}: {cause}", container.image)))
+            let cause = format!("cannot pull {}: {cause}", container.image);
+            Some(failure(FailureReason::ImageUnavailable, image_field(component), &cause))
         }
         Some("CreateContainerConfigError") => {
             Some(failure(FailureReason::MissingReference, secret_field(pod, cause), cause))
@@ -110,7 +185,9 @@ pub fn of_ending(component: Component, pod: &str, ending: &ContainerStateTermina
         let other = if component == Component::Job { ", or lower spec.build.partitionRows" } else { "" };
         let field = format!("{}.resources", component.section());
         failure(FailureReason::OutOfMemory, &field, &format!("pod {pod} ran out of memory; raise its limit{other}"))
-    } else if log.contains("No space left on device") {
+    } else if log.contains("exec format error") {
+        wrong_architecture(component, pod)
+    } else if log.contains("No space left on device") || ending.exit_code == i32::from(NO_ROOM_EXIT_CODE) {
         failure(FailureReason::DiskFull, "spec.database.storage", &format!("a volume is full: {cause}"))
     } else if component != Component::Job {
         failure(FailureReason::Crashing, component.section(), &format!("pod {pod} keeps stopping: {cause}"))
@@ -119,6 +196,17 @@ pub fn of_ending(component: Component, pod: &str, ending: &ContainerStateTermina
     } else {
         Failure { reason: FailureReason::BuildFailed, message: format!("pod {pod} failed: {cause}") }
     }
+}
+
+/// A guess at the volume that a build needs, after it has filled one of this size. The earlier it stopped, the more it
+/// had yet to write.
+pub fn size_to_try(full: &str, phase: BuildPhase) -> String {
+    let factor = match phase {
+        BuildPhase::Ingest => 4.0,
+        BuildPhase::Partition => 3.0,
+        _ => 2.0,
+    };
+    format!("{}Gi", (factor * quantity_bytes(full).unwrap_or(0.0) / f64::from(1 << 30)).ceil())
 }
 
 /// Reads a FailedMount warning, if it is about a volume that the spec names.
@@ -132,6 +220,12 @@ pub fn of_mount(warning: &str) -> Option<Failure> {
     Some(failure(FailureReason::MissingReference, field, warning))
 }
 
+/// Reads a FailedAttachVolume warning.
+pub fn of_attachment(component: Component, pod: &Pod, warning: &str) -> Failure {
+    let field = if component == Component::Job { "spec.data.volume" } else { "spec.database.storageClassName" };
+    failure(FailureReason::Unschedulable, field, &format!("pod {} cannot get its volume: {warning}", pod.name_any()))
+}
+
 /// Reads a FailedCreate warning, if it tells of a quota, a policy or a missing service account.
 pub fn of_refusal(component: Component, warning: &str) -> Option<Failure> {
     let field = if warning.contains("serviceaccount") { "spec.pods.serviceAccountName" } else { component.section() };
@@ -140,58 +234,4 @@ pub fn of_refusal(component: Component, warning: &str) -> Option<Failure> {
 }
 
 #[cfg(test)]
-mod tests {
-    use serde_json::{Value, from_value, json};
-
-    use super::*;
-
-    fn diagnose(component: Component, status: Value, seconds: i64) -> Option<Failure> {
-        let labels = json!({crate::names::COMPONENT_LABEL: component.name()});
-        let metadata = json!({"name": "p", "labels": labels, "creationTimestamp": "1970-01-01T00:00:00Z"});
-        let pod = from_value(json!({"metadata": metadata, "status": status})).unwrap();
-        of_pod(component, &pod, Timestamp::from_second(seconds).unwrap())
-    }
-
-    #[test]
-    fn a_job_that_ran_out_of_memory_names_both_cures() {
-        let ending = from_value(json!({"exitCode": 137, "reason": "OOMKilled"})).unwrap();
-        let Failure { reason, message } = of_ending(Component::Job, "p", &ending);
-        assert_eq!(reason, FailureReason::OutOfMemory);
-        assert!(message.starts_with("spec.build.resources: ") && message.contains("partitionRows"), "{message}");
-    }
-
-    #[test]
-    fn a_crash_loop_shows_its_cause_but_one_restart_does_not() {
-        let status = |restarts, ending: Value| {
-            json!({"containerStatuses": [{
-                "name": "worker", "image": "", "imageID": "", "ready": false, "restartCount": restarts,
-                "state": {"waiting": {"reason": "CrashLoopBackOff"}}, "lastState": {"terminated": ending},
-            }]})
-        };
-        let full = json!({"exitCode": 1, "message": "LOG: redo\nFATAL: No space left on device\nLOG: shut down"});
-        assert_eq!(diagnose(Component::Worker, status(1, full.clone()), 0), None);
-        let message = diagnose(Component::Worker, status(2, full), 0).unwrap().message;
-        assert_eq!(message, "spec.database.storage: a volume is full: FATAL: No space left on device");
-        let killed = diagnose(Component::Worker, status(2, json!({"exitCode": 137, "reason": "OOMKilled"})), 0);
-        assert!(killed.unwrap().message.starts_with("spec.database.resources: "));
-    }
-
-    #[test]
-    fn a_failed_pull_names_the_image_and_its_field() {
-        let status = json!({"containerStatuses": [{
-            "name": "job", "image": "ssv:9", "imageID": "", "ready": false, "restartCount": 0,
-            "state": {"waiting": {"reason": "ImagePullBackOff", "message": "not found"}},
-        }]});
-        assert_eq!(
-            diagnose(Component::Job, status, 0).unwrap().message,
-            "spec.pods.image: cannot pull ssv:9: not found"
-        );
-    }
-
-    #[test]
-    fn the_scheduler_gets_a_moment() {
-        let status = json!({"conditions": [{"type": "PodScheduled", "status": "False", "reason": "Unschedulable"}]});
-        assert_eq!(diagnose(Component::Fetcher, status.clone(), 5), None);
-        assert_eq!(diagnose(Component::Fetcher, status, 60).unwrap().reason, FailureReason::Unschedulable);
-    }
-}
+mod tests;
