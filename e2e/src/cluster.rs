@@ -69,11 +69,14 @@ impl Cluster {
 
     /// Installs or upgrades the chart, with these values beside the images.
     pub fn install_operator(&self, values: &[&str]) -> Result<()> {
-        let (repository, tag) = self.images.ssv.rsplit_once(':').context("SSV_E2E_IMAGE needs a tag")?;
+        self.install_chart(&repository_file("charts/ssv-operator"), &self.images.ssv, values)
+    }
+
+    pub fn install_chart(&self, chart: &str, image: &str, values: &[&str]) -> Result<()> {
+        let (repository, tag) = image.rsplit_once(':').with_context(|| format!("the image {image} needs a tag"))?;
         let database = self.images.citus.as_ref().unwrap_or(&self.images.postgres);
         let images = format!("image.repository={repository},image.tag={tag},databaseImage={database}");
-        let chart = repository_file("charts/ssv-operator");
-        let mut arguments = vec!["upgrade", "--install", "ssv", &chart, "--namespace", OPERATOR_NAMESPACE];
+        let mut arguments = vec!["upgrade", "--install", "ssv", chart, "--namespace", OPERATOR_NAMESPACE];
         arguments.extend(["--create-namespace", "--reset-values", "--wait", "--set-string", &images]);
         arguments.extend(values.iter().flat_map(|value| ["--set", value]));
         helm(&arguments).map(drop)

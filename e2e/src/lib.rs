@@ -11,7 +11,7 @@ mod outside;
 mod plot;
 
 pub use cluster::{Cluster, Images, OPERATOR_NAMESPACE, repository_file};
-pub use command::{eventually, helm, kubectl};
+pub use command::{eventually, helm, kubectl, run};
 pub use namespace::Namespace;
 pub use outside::OutsideDatabase;
 pub use plot::{Plot, SMALL_QUERY, SMALL_ROWS, small_spec};

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use crate::{Cluster, cluster::RESTRICTED, command::run, items, kubectl};
+use crate::{Cluster, cluster::RESTRICTED, command::run, eventually, items, kubectl};
 
 /// A new namespace. Dropping this value deletes it.
 pub struct Namespace<'a> {
@@ -44,6 +44,26 @@ impl<'a> Namespace<'a> {
     /// Runs SQL in a database pod, as its superuser.
     pub fn psql(&self, pod: &str, sql: &str, input: &str) -> Result<String> {
         self.kubectl_with(&["exec", "--stdin", pod, "--", "psql", "--no-psqlrc", "-qAt", "--command", sql], input)
+    }
+
+    /// Starts a pod named `writer` that has a claim in `/data`.
+    pub fn start_writer(&self, claim: &str) -> Result<()> {
+        let container = json!({
+            "name": "writer",
+            "image": self.cluster.images.postgres,
+            "command": ["sleep", "3600"],
+            "volumeMounts": [{"name": "data", "mountPath": "/data"}],
+            "securityContext": {"allowPrivilegeEscalation": false, "capabilities": {"drop": ["ALL"]}},
+        });
+        let pod = json!({
+            "containers": [container],
+            "volumes": [{"name": "data", "persistentVolumeClaim": {"claimName": claim}}],
+            "securityContext": {"runAsNonRoot": true, "runAsUser": 999, "fsGroup": 999, "seccompProfile": {"type": "RuntimeDefault"}},
+            "terminationGracePeriodSeconds": 1,
+        });
+        eventually("the service account", || Ok(self.kubectl(&["get", "serviceaccount", "default"]).ok()))?;
+        self.apply(&json!({"apiVersion": "v1", "kind": "Pod", "metadata": {"name": "writer"}, "spec": pod}))?;
+        self.kubectl(&["wait", "--for=condition=Ready", "--timeout=10m", "pod/writer"]).map(drop)
     }
 
     /// Waits until the namespace is gone.

@@ -111,7 +111,12 @@ impl Plot<'_> {
     }
 
     pub fn refresh(&self) -> Result<()> {
-        let annotation = format!("scatterplot.dev/refresh={}", rand::random::<u32>());
+        self.annotate("scatterplot.dev/refresh")
+    }
+
+    /// Gives an annotation a new value.
+    pub fn annotate(&self, key: &str) -> Result<()> {
+        let annotation = format!("{key}={}", rand::random::<u32>());
         self.namespace.kubectl(&["annotate", "--overwrite", "ssv", &self.name, &annotation]).map(drop)
     }
 

@@ -29,6 +29,8 @@ pub fn the_api_server_rejects_what_it_can(namespace: &Namespace) -> Result<()> {
         (json!({"marks": {"cluster": {"mode": "custom"}}}), "needs a function"),
         (json!({"database": {"storage": "10 GB"}}), "such as 10Gi"),
         (json!({"database": {"workers": 2, "connectionSecretRef": secret}}), "has its own workers"),
+        (json!({"database": {"workers": 1, "copies": 2}}), "at least two workers"),
+        (json!({"layout": {"placement": "grid"}, "config": {"zoomFactor": 2.5}}), "must be a whole number"),
         (json!({"build": {"schedule": "nightly"}}), "five cron fields"),
         (json!({"build": {"resources": {"limits": {"memory": "2 GB"}}}}), "spec.build.resources.limits.memory"),
         (json!({"fetcher": {"allowOrigins": ["$(SSV_STORE_URL)"]}}), "spec.fetcher.allowOrigins[0]"),
@@ -36,7 +38,9 @@ pub fn the_api_server_rejects_what_it_can(namespace: &Namespace) -> Result<()> {
         ensure_refused(namespace.apply_plot("bad", small_spec(changes)), cause)?;
     }
 
-    let plot = namespace.apply_plot("fixed", small_spec(json!({"suspend": true})))?;
+    let plot = namespace.apply_plot("fixed", small_spec(json!({"suspend": true, "layout": {"placement": "grid"}})))?;
+    plot.edit(json!({"config": {"zoomFactor": 3}}))?;
+    ensure_refused(plot.edit(json!({"pods": {"runAsUser": 1234}})), "runAsUser cannot change")?;
     ensure_refused(plot.edit(json!({"database": {"storageClassName": "fast"}})), "storageClassName cannot change")?;
     ensure_refused(plot.edit(json!({"database": {"connectionSecretRef": secret}})), "cannot move between")?;
 
@@ -52,6 +56,12 @@ pub fn the_api_server_rejects_what_it_can(namespace: &Namespace) -> Result<()> {
 pub fn the_chart_lints_and_checks_its_values(_: &Namespace) -> Result<()> {
     let chart = repository_file("charts/ssv-operator");
     helm(&["lint", "--strict", &chart])?;
+    let has_user =
+        |flags: &[&str]| helm(&[&["template", &chart], flags].concat()).map(|all| all.contains("runAsUser: 65532"));
+    ensure!(
+        has_user(&[])? && !has_user(&["--api-versions=security.openshift.io/v1"])?,
+        "only OpenShift assigns the user"
+    );
     ensure_refused(helm(&["template", &chart, "--set", "image.pullPolicy=Sometimes"]), "pullPolicy")?;
     ensure_refused(helm(&["template", &chart, "--set", "databaseImages=postgres"]), "databaseImages")
 }

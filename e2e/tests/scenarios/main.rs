@@ -4,10 +4,13 @@ mod admission;
 mod changes;
 mod faults;
 mod main_path;
+mod nodes;
 mod operator;
+mod platforms;
 mod security;
 mod stalls;
 mod storage;
+mod updates;
 
 use std::{fmt, process::ExitCode, sync::Arc, time::Instant};
 
@@ -26,6 +29,7 @@ macro_rules! scenarios {
 const QUICK: &[Scenario] = scenarios![
     main_path::the_reddit_example_goes_from_apply_to_marks_and_away,
     main_path::flights_come_from_an_outside_database,
+    updates::a_table_is_followed_while_pods_are_killed,
     changes::edits_switch_over_without_a_failed_request,
     stalls::bad_input_fails_once_and_names_its_cause,
     admission::the_api_server_rejects_what_it_can,
@@ -36,7 +40,16 @@ const SLOW: &[Scenario] = scenarios![
     changes::an_edit_in_mid_build_cancels_it,
     changes::refresh_schedule_and_suspend,
     changes::files_come_from_a_volume,
+    updates::files_on_a_claim_are_added_or_read_in_full,
+    updates::a_failed_update_stalls_until_one_succeeds,
+    updates::the_growing_example_grows,
+    platforms::any_user_id_works,
+    platforms::a_sidecar_that_never_ends_holds_up_no_build,
+    nodes::lost_copies_are_made_again,
     storage::workers_are_added_and_drained,
+    storage::a_new_worker_is_taken_back_in_mid_move,
+    storage::an_older_citus_extension_is_updated,
+    storage::a_changed_password_takes_effect,
     storage::a_growth_that_is_refused_can_be_undone,
     storage::claims_grow,
     storage::plots_share_an_existing_database,
@@ -49,7 +62,7 @@ const SLOW: &[Scenario] = scenarios![
     faults::awkward_names_work_and_the_namespace_goes,
     stalls::missing_things_are_named_and_then_found,
     stalls::a_database_that_cannot_start_says_why,
-    stalls::a_full_disk_is_named,
+    stalls::a_full_volume_stops_the_build_and_not_the_served_plot,
     stalls::running_out_of_memory_is_named,
     stalls::an_unreadable_plot_stops_no_other,
     security::pods_and_roles_have_only_what_they_need,
@@ -58,12 +71,16 @@ const SLOW: &[Scenario] = scenarios![
     security::the_database_is_closed_to_other_pods,
 ];
 
-/// These disturb the operator, so each runs alone.
+/// These disturb the operator or a node, so each runs alone.
 const ALONE: &[Scenario] = scenarios![
     operator::it_is_killed_in_each_phase,
     operator::one_replica_leads_and_reports_metrics,
     operator::it_can_be_confined_to_a_namespace,
     operator::the_chart_upgrades_its_crd_and_keeps_plots,
+    operator::an_upgrade_from_the_first_release_disturbs_nothing,
+    operator::two_hundred_plots_at_rest_cost_no_writes,
+    nodes::replicas_are_spread_and_drained_in_turn,
+    nodes::a_lost_node_fails_no_request_and_no_build,
 ];
 
 /// Ends a scenario that this cluster cannot run.

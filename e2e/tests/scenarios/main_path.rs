@@ -44,7 +44,7 @@ pub fn the_reddit_example_goes_from_apply_to_marks_and_away(namespace: &Namespac
 
     namespace.kubectl(&["delete", "ssv", "reddit"])?;
     eventually("the plot's objects to go", || {
-        let left = namespace.list("all,pvc,secrets,configmaps,networkpolicies")?;
+        let left = namespace.list("all,pvc,secrets,configmaps,networkpolicies,poddisruptionbudgets")?;
         Ok((!left.iter().any(|object| text(&object["metadata"]["name"]).contains("reddit"))).then_some(()))
     })?;
     ensure!(workers > 0, Skipped("there is no Citus image; all but the check of the workers held with workers: 0"));

@@ -1,17 +1,21 @@
 //! The operator's own life: crashes, replicas, upgrades and removal.
 
-use std::{thread, time::Duration};
+use std::{env, thread, time::Duration};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use serde_json::json;
 use ssv_e2e::{Cluster, Namespace, OPERATOR_NAMESPACE, SMALL_ROWS, eventually, helm, items, kubectl, small_spec, text};
 
-use crate::faults::{ensure_marks, undisturbed};
+use crate::{
+    Skipped,
+    changes::{held_query, hold, release, wait_for_held},
+    faults::{ensure_marks, undisturbed},
+};
 
 const CRD: &str = "crd/scalablescatterplots.scatterplot.dev";
 
 /// Puts the usual release back, whatever `work` does to it and however it ends.
-fn then_reinstall(cluster: &Cluster, work: impl FnOnce() -> Result<()>) -> Result<()> {
+pub fn then_reinstall(cluster: &Cluster, work: impl FnOnce() -> Result<()>) -> Result<()> {
     let result = work();
     result.and(cluster.install_operator(&[]))
 }
@@ -132,5 +136,72 @@ pub fn the_chart_upgrades_its_crd_and_keeps_plots(namespace: &Namespace) -> Resu
     })?;
     plot.edit(json!({"config": {"title": "Back again"}}))?;
     ensure!(plot.wait_until_ready()? == build, "the new operator built the plot again");
+    Ok(())
+}
+
+pub fn an_upgrade_from_the_first_release_disturbs_nothing(namespace: &Namespace) -> Result<()> {
+    let given = |name| env::var(name).ok().filter(|value| !value.is_empty());
+    let released = given("SSV_E2E_RELEASED_CHART").zip(given("SSV_E2E_RELEASED_IMAGE"));
+    let (chart, image) = released.context(Skipped("it needs the chart and the program of the first release"))?;
+    let cluster = namespace.cluster;
+    // Each pod of a database, with its restarts.
+    let databases = || {
+        let columns = "--output=custom-columns=:.metadata.uid,:.status.containerStatuses[0].restartCount";
+        namespace.kubectl(&["get", "pods", "--selector=scatterplot.dev/database", columns])
+    };
+    then_reinstall(cluster, || {
+        cluster.install_chart(&chart, &image, &[])?;
+        let building = namespace.apply_plot("building", small_spec(json!({})))?;
+        let (serving, served, marks) = undisturbed(namespace)?;
+        let replaced = building.wait_until_ready()?;
+        hold(&building)?;
+        building.edit(json!({"data": {"query": held_query()}}))?;
+        wait_for_held(&building, 1)?;
+        let before = databases()?;
+
+        let upgrade = || {
+            cluster.install_operator(&[])?;
+            serving.wait("the new operator", |status| status["dataTime"].is_string())?;
+            release(&building)?;
+            building.wait_for_build_after(&replaced)?;
+            serving.wait_until_ready()
+        };
+        let still_served = serving.without_failed_requests(|| building.without_failed_requests(upgrade))?;
+        ensure!(still_served == served, "the upgrade started a build");
+        ensure!(databases()? == before, "the upgrade restarted a database");
+        building.marks_adding_up_to(SMALL_ROWS)?;
+        ensure_marks(&serving, &marks)
+    })
+}
+
+/// How many objects anybody has applied so far. It is how the operator writes both objects and statuses.
+fn applies(cluster: &Cluster) -> Result<u64> {
+    let (_, page) = cluster.request("/metrics")?;
+    let series =
+        page.lines().filter(|line| line.starts_with("apiserver_request_total") && line.contains("verb=\"APPLY\""));
+    let ours = series.filter(|line| !line.contains("flowcontrol"));
+    ours.map(|line| Ok(line.rsplit(' ').next().unwrap_or_default().parse::<u64>()?)).sum()
+}
+
+pub fn two_hundred_plots_at_rest_cost_no_writes(namespace: &Namespace) -> Result<()> {
+    let start = applies(namespace.cluster)?;
+    let served = namespace.apply_plot("served", small_spec(json!({})))?;
+    let suspended = |number| {
+        let (metadata, spec) = (json!({"name": format!("plot-{number}")}), small_spec(json!({"suspend": true})));
+        json!({"apiVersion": "scatterplot.dev/v1alpha1", "kind": "ScalableScatterplot", "metadata": metadata, "spec": spec})
+    };
+    namespace
+        .apply(&json!({"apiVersion": "v1", "kind": "List", "items": (1..200).map(suspended).collect::<Vec<_>>()}))?;
+    served.wait_until_ready()?;
+    eventually("every status", || {
+        Ok((namespace.kubectl(&["get", "ssv"])?.matches("Suspended").count() == 199).then_some(()))
+    })?;
+
+    let before = applies(namespace.cluster)?;
+    ensure!(before >= start + 200, "the API server does not count the operator's writes");
+    // Every plot gets a pass within a minute.
+    thread::sleep(Duration::from_secs(65));
+    let writes = applies(namespace.cluster)? - before;
+    ensure!(writes == 0, "{writes} writes in a quiet minute");
     Ok(())
 }

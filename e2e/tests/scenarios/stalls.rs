@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use ssv_e2e::{Namespace, SMALL_QUERY, SMALL_ROWS, small_spec, text};
 
-use crate::Skipped;
+use crate::{Skipped, faults::restart_fetcher};
 
 pub fn bad_input_fails_once_and_names_its_cause(namespace: &Namespace) -> Result<()> {
     let plot = namespace.apply_plot("wrong", small_spec(json!({"layout": {"xAxis": {"field": "aa"}}})))?;
@@ -43,7 +43,8 @@ pub fn missing_things_are_named_and_then_found(namespace: &Namespace) -> Result<
     plot.edit(json!({"pods": null, "data": {"connectionSecretRef": {"name": "absent"}}}))?;
     plot.wait_until_stalled("MissingReference", &["spec.data.connectionSecretRef", "absent"])?;
     plot.edit(json!({"data": {"connectionSecretRef": null}, "build": {"resources": {"requests": {"cpu": 4096}}}}))?;
-    plot.wait_until_stalled("Unschedulable", &["spec.build.resources", "Insufficient cpu"])?;
+    let status = plot.wait("the scheduler's answer", |status| text(&status["message"]).contains("Insufficient cpu"))?;
+    ensure!(status["phase"] == "Ingesting", "an autoscaler got no time to add a node: {status}");
     plot.edit(json!({"build": {"resources": null}, "pods": {"caSecretRef": {"name": "authority"}}}))?;
     plot.wait_until_stalled("MissingReference", &["spec.pods.caSecretRef", "authority"])?;
     plot.edit(json!({"pods": null, "build": {"envFromSecrets": ["late"]}}))?;
@@ -68,17 +69,27 @@ pub fn a_database_that_cannot_start_says_why(namespace: &Namespace) -> Result<()
     unbound.wait_until_stalled("ClaimUnbound", &["spec.database.storageClassName", "absent"]).map(drop)
 }
 
-pub fn a_full_disk_is_named(namespace: &Namespace) -> Result<()> {
+pub fn a_full_volume_stops_the_build_and_not_the_served_plot(namespace: &Namespace) -> Result<()> {
     let plot = namespace.apply_plot("full", small_spec(json!({"database": {"storage": "128Mi"}})))?;
-    plot.wait_until_ready()?;
+    let build = plot.wait_until_ready()?;
     let usage = namespace.kubectl(&["exec", "full-coordinator-0", "--", "df", "-Pk", "/var/lib/ssv"])?;
     let size = usage.lines().last().and_then(|line| line.split_whitespace().nth(1)?.parse::<u64>().ok());
     ensure!(size.is_some_and(|kib| kib <= 128 * 1024), Skipped("volumes are larger than their claims"));
     // Hashes do not compress, and these take over 100 MB.
     let wide = "SELECT i AS a, i AS b, i AS c, (SELECT string_agg(md5(i || '.' || j), '') FROM generate_series(1, 250) j) AS text
                 FROM generate_series(1, 30000) i";
-    plot.edit(json!({"data": {"query": wide}, "marks": {"cluster": {"fields": ["text"]}}}))?;
-    plot.wait_until_stalled("DiskFull", &["spec.database.storage", "No space left"]).map(drop)
+    restart_fetcher(&plot)?;
+    plot.without_failed_requests(|| {
+        plot.edit(json!({"data": {"query": wide}, "marks": {"cluster": {"fields": ["text"]}}}))?;
+        plot.wait_until_stalled("DiskFull", &["spec.database.storage", "no room on a volume of 128 MB", "try 1Gi"])
+    })?;
+    let tables = plot.tables()?;
+    ensure!(tables == format!("blocks_{build}"), "the database still has {tables}");
+    // The ingest phase has two pods, and one more drops the tables.
+    ensure!(plot.pods("job")?.len() <= 3, "the build was tried again");
+    let log = namespace.kubectl(&["logs", "full-coordinator-0"])?;
+    ensure!(!log.contains("No space left") && !log.contains("PANIC"), "the volume did fill up:\n{log}");
+    Ok(())
 }
 
 pub fn running_out_of_memory_is_named(namespace: &Namespace) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use serde_json::json;
-use ssv_e2e::{Namespace, OutsideDatabase, SMALL_QUERY, SMALL_ROWS, eventually, kubectl, small_spec};
+use ssv_e2e::{Namespace, OutsideDatabase, SMALL_QUERY, SMALL_ROWS, eventually, kubectl, small_spec, text};
 
 use crate::{Skipped, admission::ensure_refused, faults::restart_fetcher, need_citus};
 
@@ -30,6 +30,58 @@ pub fn workers_are_added_and_drained(namespace: &Namespace) -> Result<()> {
         })?;
         ensure!(plot.small_marks()? == marks, "the marks differ with {workers} workers");
     }
+    Ok(())
+}
+
+pub fn a_new_worker_is_taken_back_in_mid_move(namespace: &Namespace) -> Result<()> {
+    need_citus(namespace)?;
+    let plot = namespace.apply_plot("undone", small_spec(json!({"database": {"workers": 1}})))?;
+    let (build, marks) = (plot.wait_until_ready()?, plot.small_marks()?);
+    plot.edit(json!({"database": {"workers": 2}}))?;
+    plot.wait("moving shards", |status| text(&status["message"]).starts_with("Moving shards"))?;
+    plot.edit(json!({"database": {"workers": 1}}))?;
+    ensure!(plot.wait_until_ready()? == build, "the change started a build");
+    let nodes = plot.nodes_with_blocks(&build)?;
+    ensure!(nodes == "undone-worker-0", "the blocks are on {nodes:?}");
+    restart_fetcher(&plot)?;
+    ensure!(plot.small_marks()? == marks, "the marks differ");
+    Ok(())
+}
+
+pub fn an_older_citus_extension_is_updated(namespace: &Namespace) -> Result<()> {
+    need_citus(namespace)?;
+    let plot = namespace.apply_plot("older", small_spec(json!({})))?;
+    let build = plot.wait_until_ready()?;
+    // This leaves the database as a newer image finds it.
+    let older = plot.sql(
+        "SELECT version FROM pg_available_extension_versions WHERE name = 'citus'
+         ORDER BY regexp_split_to_array(version, '[.-]')::int[] DESC OFFSET 1 LIMIT 1",
+    )?;
+    plot.sql(&format!("SET citus.enable_version_checks = off; CREATE EXTENSION citus VERSION '{older}'"))?;
+    plot.edit(json!({"database": {"workers": 1}}))?;
+    plot.wait_for_build_after(&build)?;
+    ensure!(plot.sql("SELECT extversion FROM pg_extension WHERE extname = 'citus'")? != older, "it is still {older}");
+    plot.marks_adding_up_to(SMALL_ROWS).map(drop)
+}
+
+pub fn a_changed_password_takes_effect(namespace: &Namespace) -> Result<()> {
+    let existing = OutsideDatabase::start(namespace)?;
+    let uri = existing.add_role("writer")?;
+    existing.sql("CREATE SCHEMA ssv AUTHORIZATION writer", "")?;
+    let store = |uri: &str| namespace.apply_secret("existing", json!({"uri": uri, "ca.crt": existing.certificate}));
+    store(&uri)?;
+    let secret = json!({"name": "existing"});
+    let spec = json!({"database": {"connectionSecretRef": secret}, "pods": {"caSecretRef": secret}});
+    let plot = namespace.apply_plot("rotated", small_spec(spec))?;
+    let build = plot.wait_until_ready()?;
+
+    let rotate = "ALTER ROLE writer PASSWORD 'open@barley'; COMMIT;
+                  SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'writer'";
+    existing.sql(rotate, "")?;
+    ensure!(plot.small_marks().is_err(), "the old password still works");
+    store(&uri.replace("sesame", "barley"))?;
+    eventually("every window", || Ok(plot.small_marks().ok()))?;
+    ensure!(plot.wait_until_ready()? == build, "a new password started a build");
     Ok(())
 }
 
