@@ -39,7 +39,7 @@ for (const width of [320, 390]) {
 
 test("on a phone the titles wrap, in the saved PNG too", async ({ drawnTexts, show, page }) => {
   await page.setViewportSize({ width: 390, height: 640 });
-  const title = "A title that is much too long for one line";
+  const title = "A title that is much too long for one line, even where it has the whole width";
   const plot = await show(specOf({}, { config: { ...CONFIG, title } }));
   const heading = plot.element.getByRole("heading");
   expect(await heading.evaluate((h1) => [h1.scrollWidth - h1.clientWidth, h1.scrollHeight - h1.clientHeight])).toEqual([
