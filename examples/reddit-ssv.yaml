@@ -39,6 +39,8 @@ spec:
       aggregate:
         dimensions: [{ field: weekday, domain: [Mon, Tue, Wed, Thu, Fri, Sat, Sun] }]
         measures: [{ field: score, function: avg }]
+    # Seven weekdays that are spread alike would mix to one muddy colour.
+    density: { colorBy: count }
     hover:
       rankList: { topK: 3, fields: [author, body] }
       boundary: convexHull

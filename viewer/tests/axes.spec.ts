@@ -1,5 +1,7 @@
-import { timeTicks } from "../web/draw/ticks";
+import type { Axis } from "../web/data/types";
+import { chooseTicks, timeTicks } from "../web/draw/ticks";
 import type { SsvPlot } from "../web/element";
+import { Column } from "../web/look/columns";
 import { CONFIG, LAYOUT, specOf } from "./support/data";
 import { expect, test } from "./support/fixtures";
 import { Plot } from "./support/plot";
@@ -88,4 +90,20 @@ test("a time axis names both years where its ticks lie in two and show neither",
   const years = (from: string, to: string) => timeTicks(Date.parse(from), Date.parse(to), 12).context;
   expect(years("2000-12-30", "2001-04-01")).toBe("2000 – 2001");
   expect(years("2001-01-05", "2001-04-01")).toBe("2001");
+});
+
+test("a log axis has four ticks or more, however far it is zoomed", () => {
+  const column = new Column({ name: "size", type: "number" });
+  const ticksOf = (low: number, high: number) => chooseTicks({ scale: "log" } as Axis, column, low, high, 3).values;
+  expect(ticksOf(60, 5000)).toEqual([100, 300, 1000, 3000]);
+  expect(ticksOf(110, 900)).toEqual([200, 300, 500, 700]);
+  expect(ticksOf(110, 590)).toEqual([200, 300, 400, 500]);
+});
+
+test("a column of numbers with a format for times holds epoch seconds or milliseconds", () => {
+  for (const value of [1_517_966_773, 1_517_966_773_840]) {
+    const column = new Column({ name: "time", type: "integer", min: value, max: value }, { format: "%Y-%m-%d %H:%M" });
+    expect(column.format(value)).toBe("2018-02-07 01:26");
+  }
+  expect(new Column({ name: "share", type: "number" }, { format: ".0%" }).format(0.5)).toBe("50%");
 });

@@ -81,6 +81,17 @@ test("the keyboard brushes and plays, and every step is drawn", async ({ asked: 
   expect(await plot.filter()).toEqual({});
 });
 
+test("hours that were chosen apart move together, round midnight", async ({ show, page }) => {
+  await page.setViewportSize(WIDE_WINDOW);
+  const dimensions = [{ field: "seen", timeUnit: "hourOfDay", as: "hour" }];
+  const plot = await show(specOf({ aggregate: { dimensions } }), ROWS.slice(0, 48));
+  await plot.setFilter({ hour: [5, 23] });
+  await plot.charts.getByRole("slider").press("ArrowRight");
+  expect(await plot.filter()).toEqual({ hour: [0, 6] });
+  await page.keyboard.press("ArrowLeft");
+  expect(await plot.filter()).toEqual({ hour: [5, 23] });
+});
+
 test("the charts count the rows in view, or else in the selection", async ({ asked: plot }) => {
   await plot.setView({ x: 30, y: 60, zoom: 4 });
   const [view, report] = [await plot.view(), await plot.element.evaluate((element: SsvPlot) => element.getCharts())];

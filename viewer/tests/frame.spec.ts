@@ -37,6 +37,22 @@ for (const width of [320, 390]) {
   });
 }
 
+test("on a phone, labels on the extent's edges slide inwards and leave the width to the rows", async ({
+  show,
+  page,
+}) => {
+  await page.setViewportSize({ width: 390, height: 640 });
+  const rows = [0, 100].map((at) => ({ across: at, up: at, score: at, name: "A label that fills its box" }));
+  const plot = await show(specOf({ mode: "text" }, { config: { ...CONFIG, axes: false } }), rows);
+  const [right, left] = (await plot.marks()).map(({ screen }) => screen);
+  if (!left || !right) throw new Error("Both rows must be marks.");
+  expect(right.x - left.x).toBeGreaterThan(300);
+  // Labels are over 100 pixels wide, so one that had stayed on its row would be cut by the canvas's edge.
+  const inkAt = async (x: number, { y }: { y: number }) => (await plot.pixels([{ x, y: y - 10 }]))[0]?.[3];
+  expect([await inkAt(0, left), await inkAt(389, right)]).toEqual([0, 0]);
+  expect(Math.min((await inkAt(110, left)) ?? 0, (await inkAt(280, right)) ?? 0)).toBeGreaterThan(200);
+});
+
 test("on a phone the titles wrap, in the saved PNG too", async ({ drawnTexts, show, page }) => {
   await page.setViewportSize({ width: 390, height: 640 });
   const title = "A title that is much too long for one line, even where it has the whole width";

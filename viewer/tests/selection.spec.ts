@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import type { Route } from "@playwright/test";
 import type { SsvPlot } from "../web/element";
 import { namesOf, questionSpec, ROWS, rowsIn, weekOf, weeks } from "./support/data";
 import { expect, test } from "./support/fixtures";
@@ -179,4 +180,26 @@ test("a page sets and hears of the selection, the colouring and the controls", a
   await expect(line).rejects.toThrow(/polygon/);
   const play = plot.element.evaluate((element: SsvPlot) => element.setControls({ playing: "kind" }));
   await expect(play).rejects.toThrow('Cannot play through "kind". Choose week, weight.');
+});
+
+test("a selection's counts show before its measures, and never beside the last one's", async ({
+  asked: plot,
+  page,
+}) => {
+  const shape = { xMin: 0, xMax: 50, yMin: 0, yMax: 50 };
+  const measure = plot.panel.locator(".fact", { hasText: "Greatest weight" }).locator("b");
+  await plot.element.evaluate((element: SsvPlot, to) => element.select(to), shape);
+  await expect(measure).toHaveText("7");
+
+  const held: Route[] = [];
+  const isForMeasures = ({ pathname, searchParams }: URL) =>
+    pathname === "/v1/selection" && !searchParams.has("fields");
+  await page.route(isForMeasures, (route) => void held.push(route));
+  const settled = plot.setFilter({ weight: { max: 4 } });
+  const light = rowsIn(shape).filter(({ weight }) => Number(weight) < 4);
+  await expect(plot.panel.getByRole("status")).toHaveText(`${light.length} rows selected`);
+  await expect(measure).toHaveText("…");
+  for (const route of held) await route.continue();
+  await settled;
+  await expect(measure).toHaveText("3");
 });

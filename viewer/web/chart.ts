@@ -146,10 +146,10 @@ export class Chart implements ChartParts {
 
   /** The filter has changed. */
   reload(): void {
+    this.sieve = new Sieve(this.inquiry.filter, this.meta);
     this.scene.dispose();
     this.scene = this.newScene();
     this.density?.reload();
-    this.sieve = new Sieve(this.inquiry.filter, this.meta);
     this.inspector.show(undefined);
     this.shell.setTotal(this.meta, this.sieve);
     this.invalidate();
@@ -244,8 +244,8 @@ export class Chart implements ChartParts {
 
   private newScene(): Scene {
     const listener = { changed: () => this.invalidate(), outdated: this.owner.outdated };
-    const tiles = new Tiles(this.api, this.meta, this.plane, tileMargin(this.meta), listener);
-    return new Scene(this.look, tiles, !isEmpty(this.api.filter));
+    const tiles = new Tiles(this.api, this.meta, this.sieve, this.plane, tileMargin(this.meta), listener);
+    return new Scene(this.look, tiles, !isEmpty(this.api.filter), listener.changed);
   }
 
   private moved(cause: Cause): void {
@@ -284,8 +284,11 @@ export class Chart implements ChartParts {
     shell.setLevel(camera.level, this.meta.levels);
     shell.zoomOut.ariaDisabled = shell.reset.ariaDisabled = String(!navigation.canZoom([0.5, 0.5]));
     shell.zoomIn.ariaDisabled = String(!navigation.canZoom([2, 2]));
+    const isDrawn = scene.isComplete && (density?.isComplete ?? true) && !navigation.isMoving;
+    scene.rankLists.want((isDrawn && scene.layer?.tiles) || []);
     if (scene.isChanging || density?.isFading) this.invalidate();
-    else if (!this.still) this.inspector.refresh();
+    // A mark that has come to lie under the pointer is announced to the page, which may read its rank list.
+    else if (!this.still && !scene.lacksRankLists) this.inspector.refresh();
     const isPending = this.frame !== 0 || this.coastlines?.isLoading === true || this.inspector.details.isLoading;
     this.owner.report(statusOf(this, scene, isPending, this.isBlank));
   }

@@ -1,6 +1,6 @@
 import { Chart, type Handover } from "./chart";
 import { type ChartReport, countGroups, reportOf } from "./charts/counts";
-import { Api, ApiError, messageOf } from "./data/api";
+import { Api, ApiError, noticeOf } from "./data/api";
 import { dimensionsOf, isOrdered, nameOf } from "./data/dimension";
 import type { Filter } from "./data/filter";
 import { MetaWatcher } from "./data/meta-watcher";
@@ -156,7 +156,7 @@ export class SsvPlot extends HTMLElement {
     this.#inquiry.select(shape, "api");
     await this.#loadedChart();
     if (!shape) return null;
-    const counted = this.#panels.listing.selection;
+    const counted = this.#panels.selection.summary.whole;
     await counted.settled();
     if (this.#inquiry.selection?.shape !== shape) throw new Error("Another selection has taken its place.");
     if (!counted.answer) throw new Error(counted.failure ?? "The plot has left the page.");
@@ -366,7 +366,7 @@ function outageOf(error: unknown): Status {
   if (error instanceof ApiError && error.status === 503) {
     return { state: "loading", message: `Waiting for the plot: ${error.message}`, isSettled: false };
   }
-  return { state: "error", message: `${messageOf(error)} Trying again…`, isSettled: true };
+  return { state: "error", message: noticeOf(error), isSettled: true };
 }
 
 type PlotEventMap = { [Name in keyof PlotEvents]: CustomEvent<PlotEvents[Name]> };

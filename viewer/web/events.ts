@@ -8,7 +8,7 @@ import type { Cause } from "./view/navigation";
 import type { View } from "./view/view";
 import type { Rect } from "./view/viewport";
 
-export interface VisibleMark extends Omit<Mark, "parts"> {
+export interface VisibleMark extends Omit<Mark, "parts" | "isRowRemoved" | "slide"> {
   level: number;
   /** The centre and size of what is drawn, in CSS pixels from the element's top left corner. */
   screen: Rect;
@@ -39,10 +39,10 @@ export type Emit = <Name extends keyof PlotEvents>(name: Name, detail: PlotEvent
 export function visibleMark(
   { placed, level, glyph, x, y, scale }: Sighting,
   top: number,
-  { meta, sieve }: ChartParts,
+  { meta }: ChartParts,
 ): VisibleMark {
-  const { parts: _, ...mark } = placed.mark;
+  const { parts: _parts, isRowRemoved: _isRowRemoved, slide: _slide, ...mark } = placed.mark;
   const screen = { x, y: y + top, width: glyph.width * scale, height: glyph.height * scale };
   const lacksRankList = !mark.topK && meta.marks.hover?.rankList;
-  return { ...mark, ...(lacksRankList && { topK: knownRows(mark, sieve) }), level, screen };
+  return { ...mark, ...(lacksRankList && { topK: knownRows(placed.mark, meta) }), level, screen };
 }

@@ -19,8 +19,13 @@ export interface Controls {
   playing: string | null;
 }
 
+export interface PickedMark {
+  mark: Mark;
+  level: number;
+}
+
 /** A mark or a spot of the density whose rows the reader has asked for. */
-export type Picked = { mark: Mark; level: number } | { spot: Bounds };
+export type Picked = PickedMark | { spot: Bounds };
 
 export interface InquiryListener {
   filtered(): void;

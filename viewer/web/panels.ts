@@ -1,7 +1,8 @@
 import type { Host } from "./chart-parts";
 import { ChartPanel } from "./charts/chart-panel";
 import { Player } from "./charts/player";
-import { Listing } from "./listing";
+import { Listing } from "./table/listing";
+import { SelectionCount } from "./table/selection-count";
 import { Chips } from "./ui/chips";
 import { Search } from "./ui/search";
 import type { Shell } from "./ui/shell";
@@ -9,7 +10,8 @@ import type { Cause } from "./view/navigation";
 
 /** All that stands around the canvas and answers questions. It outlasts a build, and follows the inquiry. */
 export class Panels {
-  readonly listing: Listing;
+  readonly selection: SelectionCount;
+  private readonly listing: Listing;
   private readonly charts: ChartPanel;
   private readonly chips: Chips;
   private readonly search: Search;
@@ -20,7 +22,8 @@ export class Panels {
     private readonly host: Host,
   ) {
     const { inquiry } = host;
-    this.listing = new Listing(shell.stage, host);
+    this.selection = new SelectionCount(host);
+    this.listing = new Listing(shell.stage, host, this.selection.summary);
     this.charts = new ChartPanel(shell.charts, host);
     this.chips = new Chips(shell.chips);
     this.search = new Search(shell.search, host);
@@ -33,7 +36,7 @@ export class Panels {
   }
 
   get isLoading(): boolean {
-    return this.charts.isLoading || this.listing.isLoading;
+    return this.charts.isLoading || this.selection.summary.isLoading || this.listing.isLoading;
   }
 
   /** `cause` is that of a change to the controls. */
@@ -41,6 +44,7 @@ export class Panels {
     const chart = this.host.chart();
     this.shell.setControls(this.host.inquiry.controls);
     this.charts.update();
+    this.selection.update();
     this.listing.update();
     this.chips.update(chart);
     this.search.update();

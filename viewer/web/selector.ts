@@ -1,6 +1,5 @@
-import { extent } from "d3-array";
 import type { ChartParts } from "./chart-parts";
-import { cornersOf, type Shape } from "./data/shape";
+import { boundsAround, cornersAround, cornersOf, type Shape } from "./data/shape";
 import type { Pair } from "./data/types";
 import { drawPen, drawSelection } from "./draw/selection";
 import type { Camera } from "./view/camera";
@@ -131,7 +130,7 @@ export class Selector {
     const onCanvas = ([u, v]: Pair): Pair => [camera.x(u), camera.y(v)];
     const drawn = sketch && [...sketch.corners.map(onCanvas), ...(pen ? [pen] : [])];
     let corners = this.selectedCorners()?.map(onCanvas);
-    if (drawn && drawn.length > 1) corners = sketch.tool === "lasso" ? drawn : boxAround(drawn);
+    if (drawn && drawn.length > 1) corners = sketch.tool === "lasso" ? drawn : cornersAround(drawn);
     if (corners) drawSelection(context, corners.map(withinReach), camera.viewport.area, look.theme);
     if (pen) drawPen(context, pen, look.theme);
   }
@@ -148,17 +147,16 @@ export class Selector {
   private shapeOf({ tool, corners, grip }: Sketch, camera: Camera): Shape | undefined {
     const { plane } = this.chart;
     const path = corners.map(([u, v]): Pair => [camera.x(u), camera.y(v)]);
-    const [[left, top], , [right, bottom]] = boxAround(path);
-    if (grip ? !grip.hasMoved : Math.hypot(right - left, bottom - top) < LEAST_SHAPE_PIXELS) return undefined;
+    const box = boundsAround(path);
+    if (grip ? !grip.hasMoved : Math.hypot(box.xMax - box.xMin, box.yMax - box.yMin) < LEAST_SHAPE_PIXELS)
+      return undefined;
     const dataX = (u: number): number => plane.x.roundValue(u, PRECISION / camera.size[0]);
     const dataY = (v: number): number => plane.y.roundValue(v, PRECISION / camera.size[1]);
     if (tool === "lasso") {
       const polygon = (grip ? path : simplified(path)).map(([x, y]): Pair => [dataX(camera.u(x)), dataY(camera.v(y))]);
       return polygon.length >= 3 ? { polygon } : undefined;
     }
-    const [xMin = 0, xMax = 0] = extent(corners, ([u]) => dataX(u));
-    const [yMin = 0, yMax = 0] = extent(corners, ([, v]) => dataY(v));
-    return { xMin, xMax, yMin, yMax };
+    return boundsAround(corners.map(([u, v]) => [dataX(u), dataY(v)]));
   }
 }
 
@@ -169,15 +167,4 @@ function withinArea([x, y]: Pair, { viewport: { area } }: Camera): Pair {
 /** A page may select from zero on a log axis, which lies endlessly far away. */
 function withinReach(corner: Pair): Pair {
   return corner.map((position) => clamp(position, -1e12, 1e12)) as Pair;
-}
-
-function boxAround(points: Pair[]): [Pair, Pair, Pair, Pair] {
-  const [left = 0, right = 0] = extent(points, ([x]) => x);
-  const [top = 0, bottom = 0] = extent(points, ([, y]) => y);
-  return [
-    [left, top],
-    [right, top],
-    [right, bottom],
-    [left, bottom],
-  ];
 }

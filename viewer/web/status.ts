@@ -15,9 +15,9 @@ export interface Status {
 export function statusOf(chart: ChartParts, scene: Scene, isFramePending: boolean, isBlank: boolean): Status {
   const { density, isAtRest, look } = chart;
   const isSettled = isAtRest && !isFramePending;
-  const isComplete = scene.isComplete && (density?.isComplete ?? true);
+  const isComplete = scene.isComplete && (density?.isComplete ?? true) && !scene.rankLists.isLoading;
   const failure = scene.failure ?? density?.failure;
-  const problem = failure ? `${failure} Trying again…` : look.renderers.problem;
+  const problem = failure ?? look.renderers.problem;
   if (problem) return { state: "error", message: problem, isSettled: isSettled && (isComplete || !!failure) };
   if (!isComplete) return { state: "loading", message: isBlank ? "Loading…" : "", isSettled: false };
   if (!isAtRest || hasRowsInView(chart)) return { state: "ready", message: "", isSettled };

@@ -36,14 +36,13 @@ export function afterDrag({ grip, from, brush }: Drag, to: number, slots: Slots,
   return spanBetween(brush[grip === "first" ? "last" : "first"], clamp(brush[grip] + steps, 0, slots.length - 1));
 }
 
-/** Undefined for a key that does not move a brush. */
-export function afterKey({ key, shiftKey }: KeyboardEvent, brush: Span | undefined, slots: Slots): Span | undefined {
-  const length = brush ? brush.last - brush.first + 1 : 1;
-  const page = Math.max(length, Math.ceil(slots.length / 10));
-  const steps = { ArrowLeft: -1, ArrowRight: 1, PageUp: -page, PageDown: page, Home: -slots.length, End: slots.length }[
-    key
-  ];
-  if (steps === undefined) return undefined;
+/** How far a key moves what is chosen. Undefined for a key that does not. */
+export function stepsOf(key: string, brush: Span | undefined, { length }: Slots): number | undefined {
+  const page = Math.max(brush ? brush.last - brush.first + 1 : 1, Math.ceil(length / 10));
+  return { ArrowLeft: -1, ArrowRight: 1, PageUp: -page, PageDown: page, Home: -length, End: length }[key];
+}
+
+export function afterKey({ key, shiftKey }: KeyboardEvent, steps: number, brush: Span | undefined, slots: Slots): Span {
   if (!brush)
     return key === "ArrowLeft" || key === "End" ? spanBetween(slots.length - 1, slots.length - 1) : spanBetween(0, 0);
   if (!shiftKey) return slots.moved(brush, steps);

@@ -5,7 +5,7 @@ import { grouped } from "../look/format";
 import { element, iconButton, setIcon, setText } from "../ui/dom";
 import { BarButton } from "./bar-button";
 import type { Breakdown } from "./breakdown";
-import { afterDrag, afterKey, type Drag, gripAt } from "./brushing";
+import { afterDrag, afterKey, type Drag, gripAt, stepsOf } from "./brushing";
 import { type ChartActions, Figure } from "./figure";
 import { drawHistogram, SlotScale } from "./histogram-picture";
 import { RangeMenus } from "./range-menus";
@@ -141,13 +141,25 @@ export class Histogram extends Figure {
 
   private press(event: KeyboardEvent): void {
     if (event.ctrlKey || event.metaKey || event.altKey || this.slots.length === 0) return;
-    const span = afterKey(event, this.brush, this.slots);
-    if (span) this.choose(span);
+    const steps = stepsOf(event.key, this.brush, this.slots);
+    if (steps !== undefined) this.step(event, steps);
     else if (event.key === " ") this.togglePlay();
     else if (["Escape", "Delete", "Backspace"].includes(event.key) && this.breakdown.isFiltered) this.clear();
     else return;
     event.preventDefault();
     event.stopPropagation();
+  }
+
+  private step(event: KeyboardEvent, steps: number): void {
+    const { slots, brush } = this;
+    const { sieve, dimension } = this.breakdown;
+    const chosen = slots.chosenBy(sieve);
+    if (brush || chosen.length === 0) {
+      this.choose(afterKey(event, steps, brush, slots));
+      return;
+    }
+    const keys = slots.movedApart(chosen, steps).map((slot) => slots.key(slot));
+    this.actions.filter(sieve.with(dimension, sieve.keepsKey(dimension, null) ? [...keys, null] : keys));
   }
 
   private choose(span: Span): void {

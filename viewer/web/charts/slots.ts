@@ -1,5 +1,5 @@
-import { ascending, range } from "d3-array";
-import { keysOf } from "../data/dimension";
+import { ascending, extent, range } from "d3-array";
+import { isCycle, keysOf } from "../data/dimension";
 import type { KeyRange } from "../data/filter";
 import { type Edge, endOf } from "../data/intervals";
 import type { Sieve } from "../data/sieve";
@@ -17,6 +17,11 @@ export interface Span {
 
 export function spanBetween(one: number, other: number): Span {
   return { first: Math.min(one, other), last: Math.max(one, other) };
+}
+
+function spanAround(slots: number[]): Span | undefined {
+  const [first, last] = extent(slots);
+  return first === undefined ? undefined : { first, last };
 }
 
 /** The places along a histogram: one for each key of an ordered dimension, and for the empty bins between them. */
@@ -45,10 +50,24 @@ export class Slots {
 
   /** The slots that a filter keeps. Undefined if it has no condition here, or keeps no slot, or some that lie apart. */
   brushOf(sieve: Sieve): Span | undefined {
-    if (!sieve.conditionOn(this.dimension)) return undefined;
-    const kept = this.keys.map((key) => sieve.keepsKey(this.dimension, key));
-    const [first, last] = [kept.indexOf(true), kept.lastIndexOf(true)];
-    return first >= 0 && kept.slice(first, last).every(Boolean) ? { first, last } : undefined;
+    const chosen = this.chosenBy(sieve);
+    const span = spanAround(chosen);
+    return span && span.last - span.first + 1 === chosen.length ? span : undefined;
+  }
+
+  /** The slots that a filter keeps, in order, if it has a condition here. */
+  chosenBy(sieve: Sieve): number[] {
+    if (!sieve.conditionOn(this.dimension)) return [];
+    return range(this.length).filter((slot) => sieve.keepsKey(this.dimension, this.key(slot)));
+  }
+
+  /** Slots that lie apart move together. They go round a cycle, and otherwise stop at either end. */
+  movedApart(chosen: number[], by: number): number[] {
+    const { length } = this;
+    if (isCycle(this.dimension)) return chosen.map((slot) => (slot + by + length) % length).sort(ascending);
+    const span = spanAround(chosen);
+    const steps = span ? this.moved(span, by).first - span.first : 0;
+    return chosen.map((slot) => slot + steps);
   }
 
   rangeOf({ first, last }: Span): KeyRange {

@@ -2,7 +2,20 @@ import { dimensionsOf, isGrouping } from "./dimension";
 import { type Filter, filterText, isEmpty } from "./filter";
 import { parseExactly } from "./json";
 import { boundsOf, type Shape, shapeQuery } from "./shape";
-import type { Bounds, Group, Mark, Marks, Matches, Meta, Mode, Problem, Row, RowPage, Selection } from "./types";
+import type {
+  Aggregates,
+  Bounds,
+  Group,
+  Mark,
+  Marks,
+  Matches,
+  Meta,
+  Mode,
+  Problem,
+  Row,
+  RowPage,
+  Selection,
+} from "./types";
 
 const TIMEOUT_MS = 20_000;
 
@@ -11,6 +24,9 @@ const LIGHT_MEMBERS = ["id", "x", "y", "count", "splitsAt", "row", "measures", "
 /** With more groups than this, they are nearly all of a reply of marks. */
 const MOST_UNDRAWN_GROUPS = 100;
 const MODES_THAT_DRAW_GROUPS: Mode[] = ["pie", "dot", "radar", "custom"];
+/** Where a filter has removed a mark's representative, these draw the first row of its rank list. */
+const MODES_THAT_DRAW_ROWS: Mode[] = ["text", "radar", "custom"];
+const [UNAUTHORIZED, NOT_FOUND, TIMED_OUT, TOO_MANY_REQUESTS] = [401, 404, 408, 429];
 
 export type Query = Record<string, string | number>;
 
@@ -25,18 +41,30 @@ export class ApiError extends Error {
   constructor(
     message: string,
     readonly status: number,
+    /** The parameter that the fetcher found fault with. */
+    readonly parameter?: string,
   ) {
     super(message);
   }
 
   /** Whether the same request may succeed later. */
   get mayPass(): boolean {
-    return this.status === 0 || this.status === 401 || this.status >= 500;
+    return [0, UNAUTHORIZED, TIMED_OUT, TOO_MANY_REQUESTS].includes(this.status) || this.status >= 500;
   }
 }
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** Whether a part of the picture is not worth asking for again. A fetcher that lacks a build may yet catch up. */
+export function isRefusal(error: unknown): boolean {
+  return error instanceof ApiError && !error.mayPass && error.status !== NOT_FOUND;
+}
+
+/** What the reader is told when a part of the picture has not come. */
+export function noticeOf(error: unknown): string {
+  return isRefusal(error) ? messageOf(error) : `${messageOf(error)} Trying again…`;
 }
 
 /** One fetcher. */
@@ -50,7 +78,7 @@ export class Api {
   /** Whether marks come without their groups, because there are many and only a card needs them. */
   leavesOutGroups = false;
   private readonly base: URL;
-  /** Whether marks come with their rank lists under a filter too. */
+  /** Whether marks come with their rank lists under a filter too, where those are most of the fetcher's work. */
   private needsRankLists = true;
   /** The viewer draws one world, so a window beyond its edge must not bring in the rows of the other side. */
   private asDrawn: Query = {};
@@ -68,10 +96,8 @@ export class Api {
   adaptTo(meta: Meta): void {
     this.isOutdated = !("density" in meta);
     this.asDrawn = this.isOutdated ? {} : { wrap: "false" };
-    // Under a filter, finding each mark's best rows is most of the fetcher's work. A card asks for those of its own
-    // mark instead, but a custom renderer may draw them on every mark.
     const { mode } = meta.marks.cluster;
-    this.needsRankLists = this.isOutdated || mode === "custom";
+    this.needsRankLists = this.isOutdated || MODES_THAT_DRAW_ROWS.includes(mode);
     const hasManyGroups = dimensionsOf(meta).some(isGrouping) && meta.groups.length > MOST_UNDRAWN_GROUPS;
     this.leavesOutGroups = hasManyGroups && !MODES_THAT_DRAW_GROUPS.includes(mode);
   }
@@ -106,8 +132,17 @@ export class Api {
   }
 
   async markGroups(level: number, window: Bounds, signal: AbortSignal): Promise<Pick<Mark, "id" | "groups">[]> {
-    const query = { level, ...window, ...this.asDrawn, fields: "id,groups,measures" };
-    return (parseExactly(await this.get(this.url("marks", this.filtered(query)), signal)) as Marks).marks;
+    return (await this.trimmedMarks("id,groups,measures", level, window, signal)).marks;
+  }
+
+  /** The marks have only their `id` and `topK`. */
+  rankLists(level: number, window: Bounds, signal: AbortSignal): Promise<Marks> {
+    return this.trimmedMarks("id,topK", level, window, signal);
+  }
+
+  private async trimmedMarks(fields: string, level: number, window: Bounds, signal: AbortSignal): Promise<Marks> {
+    const query = { level, ...window, ...this.asDrawn, fields };
+    return parseExactly(await this.get(this.url("marks", this.filtered(query)), signal)) as Marks;
   }
 
   /** The most important row of each mark of the top level, whatever the filter. */
@@ -154,6 +189,12 @@ export class Api {
     return { ...(parseExactly(text) as Selection), ...("polygon" in shape && shape), bounds: boundsOf(shape) };
   }
 
+  /** The same without measures. */
+  async selectionCounts(shape: Shape, signal: AbortSignal): Promise<Aggregates> {
+    const query = this.filtered({ ...this.within(shape), fields: "count,groups" });
+    return parseExactly(await this.get(this.url("selection", query), signal)) as Aggregates;
+  }
+
   /** The groups that have rows in a shape, whatever the filter. */
   async groups(shape: Shape, signal: AbortSignal): Promise<Group[]> {
     // Without measures, the fetcher counts several times as quickly.
@@ -179,7 +220,7 @@ export class Api {
     try {
       return await reply;
     } catch (error) {
-      if (error instanceof ApiError && [404, 422].includes(error.status)) await this.checkBuild();
+      if (error instanceof ApiError && [NOT_FOUND, 422].includes(error.status)) await this.checkBuild();
       throw error;
     }
   }
@@ -204,8 +245,10 @@ export class Api {
       const hint = url.origin === location.origin ? "" : ` Is it running, with --allow-origin ${location.origin}?`;
       throw new ApiError(`Cannot reach the server at ${url.host}.${hint}`, 0);
     }
-    if (response.status === 401) throw new ApiError("This plot needs a valid access token.", response.status);
-    throw new ApiError(problemDetail(text) ?? `The server answered ${response.status}.`, response.status);
+    if (response.status === UNAUTHORIZED) throw new ApiError("This plot needs a valid access token.", response.status);
+    const { detail, title, parameter } = problemIn(text);
+    const reason = detail ?? title ?? `The server answered ${response.status}.`;
+    throw new ApiError(reason, response.status, parameter);
   }
 }
 
@@ -213,11 +256,10 @@ function pageQuery({ limit, cursor }: PageRequest): Query {
   return cursor ? { limit, cursor } : { limit };
 }
 
-function problemDetail(text: string): string | undefined {
+function problemIn(text: string): Partial<Problem> {
   try {
-    const problem = JSON.parse(text) as Partial<Problem>;
-    return problem.detail ?? problem.title;
+    return JSON.parse(text) ?? {};
   } catch {
-    return undefined;
+    return {};
   }
 }

@@ -1,20 +1,22 @@
 // What a mark's card shows, but which would make every view slow if all marks came with it.
 import type { Api } from "./api";
+import { mergedRankList } from "./merge";
 import { RowList } from "./row-list";
-import { boundsOf } from "./shape";
-import type { Sieve } from "./sieve";
+import { boundsAround } from "./shape";
 import type { Group, Mark, Meta, Row } from "./types";
 
 /** The best rows of a mark that are known without asking. Under a filter, its representative need not pass. */
-export function knownRows(mark: Mark, sieve: Sieve): Row[] {
-  if (mark.topK?.length) return mark.topK;
-  return sieve.keepsRow(mark.row) ? [mark.row] : [];
+export function knownRows(mark: Mark, meta: Meta): Row[] {
+  // The parts of a merged mark may have got their lists after they were merged.
+  const ranked = mark.topK ?? (mark.parts && mergedRankList(mark.parts, meta));
+  if (ranked?.length) return ranked;
+  return mark.isRowRemoved ? [] : [mark.row];
 }
 
 /** Fetches the best rows of one mark, and its groups, where it came without them. */
 export class MarkDetails {
   constructor(
-    private readonly source: { api: Api; meta: Meta; sieve: Sieve },
+    private readonly source: { api: Api; meta: Meta },
     private readonly mark: Mark,
     private readonly level: number,
   ) {}
@@ -25,7 +27,7 @@ export class MarkDetails {
 
   /** The mark as far as it is known, with its best rows as `topK`. */
   get known(): Mark {
-    return { ...this.mark, topK: knownRows(this.mark, this.source.sieve) };
+    return { ...this.mark, topK: knownRows(this.mark, this.source.meta) };
   }
 
   async load(signal: AbortSignal): Promise<Mark> {
@@ -44,11 +46,7 @@ export class MarkDetails {
     const { mark, source } = this;
     if (!source.api.leavesOutGroups) return mark.groups;
     const parts = mark.parts ?? [mark];
-    const nearby = await source.api.markGroups(
-      this.level,
-      boundsOf({ polygon: parts.map(({ x, y }) => [x, y]) }),
-      signal,
-    );
+    const nearby = await source.api.markGroups(this.level, boundsAround(parts.map(({ x, y }) => [x, y])), signal);
     return nearby.flatMap(({ id, groups = [] }) => (parts.some((part) => part.id === id) ? groups : []));
   }
 
@@ -57,6 +55,6 @@ export class MarkDetails {
   }
 
   private get lacksRows(): boolean {
-    return !this.source.api.isOutdated && knownRows(this.mark, this.source.sieve).length < this.wantedRows;
+    return !this.source.api.isOutdated && knownRows(this.mark, this.source.meta).length < this.wantedRows;
   }
 }

@@ -1,8 +1,9 @@
-import { extent, groups as groupBy, max, min, sum } from "d3-array";
+import { groups as groupBy, max, min, sum } from "d3-array";
 import type { Work } from "../work";
 import { identify } from "./dimension";
+import { cornersAround } from "./shape";
 import type { PlacedMark } from "./tiles";
-import type { Aggregates, Group, Mark, Measures, Meta, Pair, Row } from "./types";
+import type { Aggregates, Group, Mark, Measures, Meta, Pair, Part, Row } from "./types";
 
 /** How many marks to place between two pauses. */
 const MARKS_IN_STEP = 64;
@@ -23,6 +24,8 @@ export interface Room {
   spacing: Pair;
   /** The share of its box's width and height that a mark needs, if that may be less than all. */
   shareOf?(mark: Mark): Pair;
+  /** How far a mark's text slides to the right: in the pixels of its box, and as a fraction of the plane. */
+  slideOf?(placed: PlacedMark): { pixels: number; fraction: number };
 }
 
 /**
@@ -30,13 +33,15 @@ export interface Room {
  * must come with the most important first.
  */
 export function* mergeCrowded(marks: PlacedMark[], room: Room, level: number, meta: Meta): Work<PlacedMark[]> {
-  const { spacing, shareOf } = room;
+  const { spacing, shareOf, slideOf } = room;
   const crowds = new Crowds();
-  for (const [index, leader] of marks.entries()) {
-    const [x, y] = [leader.u / spacing[0], leader.v / spacing[1]];
-    const own: Crowd = { x, y, share: shareOf?.(leader.mark) ?? [1, 1], leader, members: [leader.mark] };
+  for (const [index, placed] of marks.entries()) {
+    const slide = slideOf?.(placed);
+    const leader = slide?.pixels ? slid(placed, slide.pixels) : placed;
+    const [x, y] = [(leader.u + (slide?.fraction ?? 0)) / spacing[0], leader.v / spacing[1]];
+    const own: Crowd = { x, y, share: shareOf?.(leader.mark) ?? [1, 1], leader, members: [placed.mark] };
     const nearest = crowds.nearestOverlapping(own);
-    if (nearest) nearest.members.push(leader.mark);
+    if (nearest) nearest.members.push(placed.mark);
     else crowds.add(own);
     if (index % MARKS_IN_STEP === 0) yield;
   }
@@ -46,6 +51,11 @@ export function* mergeCrowded(marks: PlacedMark[], room: Room, level: number, me
     yield;
   }
   return kept;
+}
+
+/** The tile's own mark stays as it is, and is the copy's one part. */
+function slid(placed: PlacedMark, slide: number): PlacedMark {
+  return { ...placed, mark: { ...placed.mark, slide, parts: [placed.mark] } };
 }
 
 interface Crowd {
@@ -94,7 +104,6 @@ class Crowds {
 const NEIGHBOURS = [-1, 0, 1];
 
 export function merged(leader: Mark, members: Mark[], level: number, meta: Meta): Mark {
-  const ranked = members.flatMap(({ topK = [] }) => topK).sort(byImportance(meta));
   return {
     ...leader,
     ...totalOf(members),
@@ -102,9 +111,16 @@ export function merged(leader: Mark, members: Mark[], level: number, meta: Meta)
     parts: members,
     splitsAt: level,
     ...(leader.groups && { groups: mergedGroups(members) }),
-    ...(leader.topK && { topK: ranked.slice(0, meta.marks.hover?.rankList?.topK) }),
-    ...(leader.boundary && { boundary: boxAround(members.flatMap(({ boundary = [] }) => boundary)) }),
+    ...(leader.topK && { topK: mergedRankList(members, meta) }),
+    ...(leader.boundary && { boundary: cornersAround(members.flatMap(({ boundary = [] }) => boundary)) }),
   };
+}
+
+/** Undefined while a part lacks its own. */
+export function mergedRankList(parts: Part[], meta: Meta): Row[] | undefined {
+  if (parts.some(({ topK }) => !topK)) return undefined;
+  const ranked = parts.flatMap(({ topK = [] }) => topK).sort(byImportance(meta));
+  return ranked.slice(0, meta.marks.hover?.rankList?.topK);
 }
 
 function mergedGroups(members: Mark[]): Group[] {
@@ -131,15 +147,4 @@ function combined(name: string, parts: Aggregates[]): number | null {
   if (name.startsWith("max(")) return max(values) ?? null;
   if (!name.startsWith("avg(")) return sum(values);
   return sum(known, ({ count, value }) => count * value) / sum(known, ({ count }) => count);
-}
-
-function boxAround(points: Pair[]): Pair[] {
-  const [left = 0, right = 0] = extent(points, ([x]) => x);
-  const [bottom = 0, top = 0] = extent(points, ([, y]) => y);
-  return [
-    [left, bottom],
-    [right, bottom],
-    [right, top],
-    [left, top],
-  ];
 }

@@ -31,10 +31,18 @@ export function cornersOf(shape: Shape): Pair[] {
 }
 
 export function boundsOf(shape: Shape): Bounds {
-  if (!("polygon" in shape)) return shape;
-  const [xMin = 0, xMax = 0] = extent(shape.polygon, ([x]) => x);
-  const [yMin = 0, yMax = 0] = extent(shape.polygon, ([, y]) => y);
+  return "polygon" in shape ? boundsAround(shape.polygon) : shape;
+}
+
+export function boundsAround(points: Pair[]): Bounds {
+  const [xMin = 0, xMax = 0] = extent(points, ([x]) => x);
+  const [yMin = 0, yMax = 0] = extent(points, ([, y]) => y);
   return { xMin, xMax, yMin, yMax };
+}
+
+/** The four corners of the smallest rectangle that holds some points. */
+export function cornersAround(points: Pair[]): Pair[] {
+  return cornersOf(boundsAround(points));
 }
 
 /** The parameters that name a shape in a request. */

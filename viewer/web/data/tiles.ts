@@ -1,5 +1,8 @@
 import { clamp, type Plane, type Region } from "../view/plane";
-import { type Api, messageOf } from "./api";
+import { type Api, isRefusal, noticeOf } from "./api";
+import { isEmpty } from "./filter";
+import { keepsRepresentative } from "./representative";
+import type { Sieve } from "./sieve";
 import type { Mark, Meta, Pair } from "./types";
 
 const PARALLEL_REQUESTS = 4;
@@ -31,6 +34,8 @@ export interface Tile extends TileAddress {
   marks: PlacedMark[];
   /** Those and the marks within the margin around the tile. */
   nearby: PlacedMark[];
+  /** Whether the plot has rank lists, and the marks have come without theirs. */
+  lacksRankLists: boolean;
 }
 
 export interface TileListener {
@@ -43,11 +48,12 @@ function indexAt(fraction: number, tiles: number): number {
   return clamp(Math.floor(fraction * tiles), 0, Math.ceil(tiles) - 1);
 }
 
-/** Fetches and caches the tiles of one build. A reply only ever fills its own tile, so none can be stale. */
+/** Fetches and caches the tiles of one build and filter. A reply only ever fills its own tile, so none can be stale. */
 export class Tiles {
   /** Least recently wanted first. */
   private readonly cache = new Map<string, Tile>();
   private readonly requests = new Map<string, AbortController>();
+  /** A tile is not asked for while it is `waiting`. One that was refused waits for as long as it is wanted. */
   private readonly failures = new Map<string, { message: string | undefined; waiting: boolean }>();
   private wanted: TileAddress[] = [];
 
@@ -55,6 +61,7 @@ export class Tiles {
   constructor(
     private readonly api: Api,
     private readonly meta: Meta,
+    private readonly sieve: Sieve,
     private readonly plane: Plane,
     private readonly margin: number,
     private readonly listener: TileListener,
@@ -100,6 +107,15 @@ export class Tiles {
     this.startRequests();
   }
 
+  /** Gives the marks of a tile the rank lists that they came without. */
+  async addRankLists(tile: Tile, signal: AbortSignal): Promise<void> {
+    const reply = await this.api.rankLists(tile.level, this.plane.bounds(this.window(tile)), signal);
+    if (reply.build !== this.meta.build) return this.listener.outdated();
+    const lists = new Map(reply.marks.map(({ id, topK }) => [id, topK]));
+    for (const { mark } of tile.marks) mark.topK = lists.get(mark.id);
+    tile.lacksRankLists = false;
+  }
+
   /** How many tiles go across the plane and down it. The numbers need not be whole. */
   private tilesAlong(level: number, [width, height]: Pair): Pair {
     const viewports = this.meta.zoomFactor ** level;
@@ -128,7 +144,8 @@ export class Tiles {
       }
     } catch (error) {
       if (request.signal.aborted) return;
-      this.retryLater(address, messageOf(error));
+      if (isRefusal(error)) this.failures.set(address.key, { message: noticeOf(error), waiting: true });
+      else this.retryLater(address, noticeOf(error));
     }
     this.requests.delete(address.key);
     this.startRequests();
@@ -158,9 +175,13 @@ export class Tiles {
   private store(address: TileAddress, reply: Mark[]): void {
     const { key, level, shape, column, row } = address;
     const [columns, rows] = this.tilesAlong(level, shape);
+    if (!isEmpty(this.sieve.filter)) {
+      for (const mark of reply) if (!keepsRepresentative(mark, this.sieve, this.meta)) mark.isRowRemoved = true;
+    }
     const nearby = reply.map((mark) => ({ mark, u: this.plane.x.fraction(mark.x), v: this.plane.y.fraction(mark.y) }));
     const marks = nearby.filter(({ u, v }) => indexAt(u, columns) === column && indexAt(v, rows) === row);
-    this.cache.set(key, { ...address, marks, nearby });
+    const lacksRankLists = Boolean(this.meta.marks.hover?.rankList) && marks.some(({ mark }) => !mark.topK);
+    this.cache.set(key, { ...address, marks, nearby, lacksRankLists });
     this.failures.delete(key);
     this.evict();
   }

@@ -23,7 +23,7 @@ export type {
 
 export type Pair = [number, number];
 
-export type Part = Required<Pick<Reply.Mark, "id" | "x" | "y" | "row">>;
+export type Part = Required<Pick<Reply.Mark, "id" | "x" | "y" | "row">> & Pick<Reply.Mark, "topK">;
 
 /** The viewer asks for these members of every mark. */
 export type Mark = Reply.Mark &
@@ -32,6 +32,10 @@ export type Mark = Reply.Mark &
     merged?: number;
     /** The level's marks that it stands for, the most important first, if it has been merged or moved. */
     parts?: Part[];
+    /** Set if the filter has removed `row`, so that the mark counts other rows alone. */
+    isRowRemoved?: true;
+    /** How far to the right its text has slid to stay in sight, in the pixels of its box. */
+    slide?: number;
   };
 
 export interface Marks extends Reply.Marks {

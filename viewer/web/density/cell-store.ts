@@ -1,5 +1,5 @@
 import { range, sum } from "d3-array";
-import { type Api, ApiError, type Query } from "../data/api";
+import { type Api, ApiError, isRefusal, type Query } from "../data/api";
 import type { Region } from "../view/plane";
 import { type Cells, unpackCells } from "./cells";
 import type { Grid, Span } from "./grid";
@@ -40,7 +40,7 @@ export class CellStore {
     try {
       return { grid, tiles: await Promise.all([...wanted].map(({ reply }) => reply)) };
     } catch (error) {
-      const coarser = isRefusal(error) ? grid.coarser() : undefined;
+      const coarser = isTooMuchWork(error) ? grid.coarser() : undefined;
       if (!coarser) throw error;
       return this.load(coarser, region, signal);
     }
@@ -88,8 +88,8 @@ export class CellStore {
   }
 }
 
-function isRefusal(error: unknown): boolean {
-  return error instanceof ApiError && error.status === UNPROCESSABLE;
+function isTooMuchWork(error: unknown): boolean {
+  return error instanceof ApiError && error.status === UNPROCESSABLE && error.parameter !== "filter";
 }
 
 function tilesOf(grid: Grid, region: Region): Query[] {

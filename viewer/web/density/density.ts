@@ -1,4 +1,4 @@
-import { type Api, messageOf } from "../data/api";
+import { type Api, isRefusal, noticeOf } from "../data/api";
 import type { Look } from "../look/look";
 import type { LegendKey } from "../marks/style";
 import type { Camera } from "../view/camera";
@@ -43,6 +43,8 @@ export class Density {
   private areMarksBusy = false;
   /** When a failed picture may be tried again. */
   private retryAt = 0;
+  /** The last sheet that the fetcher refused, which it would refuse again. */
+  private refused: Sheet | undefined;
   private timer = 0;
 
   constructor(
@@ -89,12 +91,12 @@ export class Density {
     const ratio = limitedRatio(camera, devicePixelRatio);
     const needed = Sheet.around(target, ratio, LEAST_MARGIN);
     this.isComplete = this.picture?.sheet.holds(needed) ?? false;
-    if (this.isComplete) this.failure = undefined;
+    if (this.isComplete) this.failure = this.refused = undefined;
 
     // While the view moves, a picture that is a little behind is better than none, so its job runs to its end.
     const isAtRest = !this.motion.isMoving;
     if (this.isComplete || (isAtRest && !this.job?.sheet.holds(needed))) this.cancel();
-    if (this.isComplete) return;
+    if (this.isComplete || this.refused?.holds(needed)) return;
     if (!this.job && now >= this.retryAt) void this.paint(target, Sheet.around(target, ratio, MARGIN));
     if (!this.job?.sheet.holds(needed)) this.wakeIn(Math.max(REST_MS, this.retryAt - now));
   }
@@ -137,7 +139,7 @@ export class Density {
     this.cancel();
     this.areSlidesStale = true;
     this.isComplete = false;
-    this.failure = undefined;
+    this.failure = this.refused = undefined;
     this.retryAt = 0;
   }
 
@@ -176,7 +178,7 @@ export class Density {
       this.show(picture);
     } catch (error) {
       if (signal.aborted) return;
-      this.fail(error);
+      this.fail(error, sheet);
     }
     this.job = undefined;
     this.changed();
@@ -189,15 +191,16 @@ export class Density {
     const fades = isReshaded && before?.sheet.hasSamePixels(picture.sheet) === true;
     if (this.areSlidesStale) this.slides.clear();
     this.areSlidesStale = false;
-    this.failure = undefined;
+    this.failure = this.refused = undefined;
     this.slides.add(picture, fades && !prefersReducedMotion());
   }
 
-  private fail(error: unknown): void {
-    this.failure = messageOf(error);
+  private fail(error: unknown, sheet: Sheet): void {
+    this.failure = noticeOf(error);
     // The rows of another filter must not pass for those of this one.
     if (this.areSlidesStale) this.slides.clear();
-    this.retryAt = performance.now() + RETRY_MS;
+    if (isRefusal(error)) this.refused = sheet;
+    else this.retryAt = performance.now() + RETRY_MS;
   }
 }
 

@@ -1,5 +1,5 @@
-import { extent } from "d3-array";
 import { regionOf } from "../data/grid";
+import { boundsAround } from "../data/shape";
 import type { Pair } from "../data/types";
 import { isDensityAlone, isSurface } from "../look/modes";
 import { TURN } from "../marks/style";
@@ -26,9 +26,8 @@ function cellOf({ placed, level }: Sighting, camera: Camera): Pair[] {
 }
 
 function boxAround(points: Pair[]): Rect {
-  const [left = 0, right = 0] = extent(points, ([x]) => x);
-  const [top = 0, bottom = 0] = extent(points, ([, y]) => y);
-  return { x: left, y: top, width: right - left, height: bottom - top };
+  const { xMin, xMax, yMin, yMax } = boundsAround(points);
+  return { x: xMin, y: yMin, width: xMax - xMin, height: yMax - yMin };
 }
 
 /** The box around a mark and its boundary, then the box around the mark alone. */

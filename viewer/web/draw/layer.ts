@@ -1,12 +1,13 @@
 import { mergeCells } from "../data/grid";
-import { byImportance, mergeCrowded } from "../data/merge";
+import { byImportance, mergeCrowded, type Room } from "../data/merge";
 import type { PlacedMark, Tile } from "../data/tiles";
-import type { Pair } from "../data/types";
+import type { Mark, Pair } from "../data/types";
 import type { Look } from "../look/look";
 import type { Tier } from "../look/quantity";
 import { styleOf } from "../marks/modes";
 import type { Glyph } from "../marks/style";
 import type { Camera } from "../view/camera";
+import { clamp } from "../view/plane";
 import type { Work } from "../work";
 
 /** The smallest target for the pointer, as a radius in pixels. */
@@ -37,14 +38,15 @@ export class Layer {
   }
 
   /** Marks that are closer than `spacing` are merged. */
-  static *of(level: number, tiles: Tile[], spacing: Pair | undefined, look: Look): Work<Layer> {
+  static *of(level: number, tiles: Tile[], spacing: Pair | undefined, look: Look, camera: Camera): Work<Layer> {
     const { meta } = look;
     const { shareOf } = styleOf(look, { level });
+    const slideOf = shareOf && slider(shareOf, camera, level);
     let marks = ([] as PlacedMark[]).concat(...tiles.map((tile) => tile.marks));
     const compare = byImportance(meta);
     if (tiles.length > 1) marks.sort((a, b) => compare(a.mark.row, b.mark.row));
     if (spacing && meta.cells) marks = yield* mergeCells(marks, spacing, level, meta);
-    else if (spacing) marks = yield* mergeCrowded(marks, { spacing, shareOf }, level, meta);
+    else if (spacing) marks = yield* mergeCrowded(marks, { spacing, shareOf, slideOf }, level, meta);
     return new Layer(level, tiles, spacing, marks);
   }
 
@@ -77,6 +79,17 @@ export class Layer {
     const { left, right, top, bottom } = camera.region((width * scale) / 2, (height * scale) / 2);
     return this.marks.filter(({ u, v }) => left <= u && u <= right && top <= v && v <= bottom);
   }
+}
+
+/** Keeps texts within the room beside the extent, which a narrow plot cuts down to have more for its rows. */
+function slider(shareOf: (mark: Mark) => Pair, camera: Camera, level: number): Room["slideOf"] {
+  const { sideRoom, meta } = camera.viewport;
+  const [scale, [planeWidth]] = [camera.markScale(level), camera.size];
+  return ({ mark, u }) => {
+    const inset = (shareOf(mark)[0] * meta.mark.width * scale) / 2 - sideRoom;
+    const fraction = inset > 0 ? clamp(u, inset / planeWidth, 1 - inset / planeWidth) - u : 0;
+    return { pixels: (fraction * planeWidth) / scale, fraction };
+  };
 }
 
 /** Of the marks under a point, the one whose centre is nearest. */

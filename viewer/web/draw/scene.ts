@@ -1,4 +1,5 @@
 import { max } from "d3-array";
+import { LateRankLists } from "../data/rank-lists";
 import type { Tile, TileAddress, Tiles } from "../data/tiles";
 import type { Pair } from "../data/types";
 import type { Look } from "../look/look";
@@ -27,6 +28,7 @@ export class Scene {
   /** Whether every mark that the view calls for is on show. */
   isComplete = false;
   failure: string | undefined;
+  readonly rankLists: LateRankLists;
   private morph: Morph | undefined;
   private next: { level: number; work: Work<Layer> } | undefined;
   private readonly motion = new Motion();
@@ -38,11 +40,19 @@ export class Scene {
     public look: Look,
     private readonly tiles: Tiles,
     private readonly isFiltered: boolean,
-  ) {}
+    changed: () => void,
+  ) {
+    this.rankLists = new LateRankLists(tiles, changed);
+  }
 
   /** Whether the next frame will differ, even if the view stays. */
   get isChanging(): boolean {
     return this.morph !== undefined || this.isDraft;
+  }
+
+  /** Whether rank lists are yet to come for the marks on show. */
+  get lacksRankLists(): boolean {
+    return !this.rankLists.hasFailed && this.layer?.tiles.some((tile) => tile.lacksRankLists) === true;
   }
 
   /** Whether the marks take more of each frame than usual. */
@@ -80,6 +90,7 @@ export class Scene {
 
   dispose(): void {
     this.tiles.want([]);
+    this.rankLists.want([]);
     this.sprites.clear();
   }
 
@@ -99,7 +110,7 @@ export class Scene {
   }
 
   private *prepare(level: number, tiles: Tile[], spacing: Pair | undefined, camera: Camera): Work<Layer> {
-    const layer = yield* Layer.of(level, tiles, spacing, this.look);
+    const layer = yield* Layer.of(level, tiles, spacing, this.look, camera);
     if (spacing || this.isFiltered) layer.tier = this.ownTier(layer, this.layer);
     yield* layer.prepareGlyphs(camera, this.look);
     return layer;

@@ -28,10 +28,10 @@ export class SpriteBrush extends Brush {
   override glyph(sighting: Sighting, fade: number): void {
     if (fade < UNNOTICED_FADE) return;
     const { glyph, level } = sighting;
-    const scale = glyph.discColor ? sighting.scale : this.camera.markScale(level);
+    const scale = glyph.discKind ? sighting.scale : this.camera.markScale(level);
     // Other than a disc, a mark that grows or shrinks in a morph keeps the sprite of its level.
     const motif = { glyph, scale, magnification: scale * this.base.ratio, opacity: this.opacityOf(glyph) };
-    if (glyph.discColor) {
+    if (glyph.discKind) {
       this.copy(this.sprites.ofDisc(motif), sighting, 1, fade);
       return;
     }

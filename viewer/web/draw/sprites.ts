@@ -71,7 +71,7 @@ export class Sprites {
   ofDisc(motif: Motif): ImageBitmap {
     const { glyph, magnification, opacity } = motif;
     const size = Math.round((glyph.width * magnification) / DISC_SIZE_STEP);
-    const key = `${glyph.discColor} ${size} ${Math.round(opacity / DISC_OPACITY_STEP)}`;
+    const key = `${glyph.discKind} ${size} ${Math.round(opacity / DISC_OPACITY_STEP)}`;
     let image = this.discs.get(key);
     if (!image) {
       if (this.discs.size >= MOST_DISCS) this.clearDiscs();
@@ -94,7 +94,7 @@ export class Sprites {
 
   private paint({ glyph, magnification, scale, opacity }: Motif): ImageBitmap {
     const { easel } = this;
-    const reach = glyph.discColor ? 0 : glyph.round ? RIM_REACH : BADGE_REACH;
+    const reach = glyph.discKind ? 0 : glyph.round ? RIM_REACH : BADGE_REACH;
     const half = (length: number): number => Math.max(1, Math.ceil((length / 2 + reach) * magnification));
     const [x, y] = [half(glyph.width), half(glyph.height)];
     // Setting the size also resets what the last glyph left behind.

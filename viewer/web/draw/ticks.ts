@@ -14,10 +14,19 @@ export interface Ticks {
   context?: string;
 }
 
+/** The ticks within one decade, from few to many. */
+const LOG_MULTIPLES = [[1], [1, 3], [1, 2, 5], [1, 2, 3, 5, 7]];
+/** Two ticks would not show that an axis is logarithmic, and three barely do. */
+const LEAST_LOG_TICKS = 4;
+
 /** About `count` round values from `low` to `high`. */
 export function chooseTicks(axis: Axis, column: Column, low: number, high: number, count: number): Ticks {
   if (axis.scale === "time") return timeTicks(low, high, count);
   if (axis.scale === "log" && high / low > 6) return logTicks(low, high, count);
+  return evenTicks(column, low, high, axis.scale === "log" ? Math.max(LEAST_LOG_TICKS, count) : count);
+}
+
+function evenTicks(column: Column, low: number, high: number, count: number): Ticks {
   const [step, size] = [tickStep(low, high, count), Math.max(Math.abs(low), Math.abs(high))];
   const isWhole = column.field.type === "integer";
   const values = ticks(low, high, count).filter((value) => !isWhole || Number.isInteger(value));
@@ -30,12 +39,16 @@ export function chooseTicks(axis: Axis, column: Column, low: number, high: numbe
 
 function logTicks(low: number, high: number, count: number): Ticks {
   const decades = Math.log10(high / low);
-  const multiples = decades * 3 <= count * 1.5 ? [1, 2, 5] : decades * 2 <= count * 1.5 ? [1, 3] : [1];
   const stride = Math.max(1, Math.ceil(decades / (count * 1.5)));
-  const values = range(Math.floor(Math.log10(low)), Math.ceil(Math.log10(high)) + 1)
-    .filter((power) => power % stride === 0)
-    .flatMap((power) => multiples.map((multiple) => Number(`${multiple}e${power}`)))
-    .filter((value) => low <= value && value <= high);
+  const powers = range(Math.floor(Math.log10(low)), Math.ceil(Math.log10(high)) + 1);
+  const valuesOf = (multiples: number[]): number[] =>
+    powers
+      .filter((power) => power % stride === 0)
+      .flatMap((power) => multiples.map((multiple) => Number(`${multiple}e${power}`)))
+      .filter((value) => low <= value && value <= high);
+  const fitting = decades * 3 <= count * 1.5 ? 2 : decades * 2 <= count * 1.5 ? 1 : 0;
+  const choices = stride > 1 ? [valuesOf([1])] : LOG_MULTIPLES.slice(fitting).map(valuesOf);
+  const values = choices.find(({ length }) => length >= LEAST_LOG_TICKS) ?? choices.at(-1) ?? [];
   if (low < 1e-5 || high >= 1e15) return { values, format: format(".0e") };
   return { values, format: (value) => (high >= 1e5 && value >= 1 ? compact(value) : format(",~r")(value)) };
 }

@@ -1,6 +1,17 @@
 import type { TypedRow } from "../data/renderers";
 import type { Field, Meta, Row, Value } from "../data/types";
-import { authored, compact, exact, type Format, isNumeral, MISSING, rounded, timestamp } from "./format";
+import {
+  authored,
+  compact,
+  epochFormat,
+  exact,
+  type Format,
+  isNumeral,
+  isTimeSpecifier,
+  MISSING,
+  rounded,
+  timestamp,
+} from "./format";
 
 /** How one column is named and written. */
 export class Column {
@@ -20,7 +31,10 @@ export class Column {
     this.isNumber = field.type === "integer" || field.type === "number";
     this.isTime = field.type === "time";
     this.isNumeral = this.isNumber && isNumeral(field);
-    this.authored = authored(look?.format, this.isTime);
+    this.authored =
+      this.isNumber && isTimeSpecifier(look?.format)
+        ? epochFormat(look.format, field)
+        : authored(look?.format, this.isTime);
   }
 
   /** A row's own value. */

@@ -7,6 +7,8 @@ import type { Field } from "../data/types";
 export type Format = (value: number) => string;
 
 export const MISSING = "–";
+/** As milliseconds, a smaller number would be before 1974. */
+const MOST_EPOCH_SECONDS = 1e11;
 
 export const grouped: Format = format(",");
 const twoDigits = format(".2~s");
@@ -74,9 +76,20 @@ export function authored(specifier: string | undefined, isTime: boolean): Format
   }
 }
 
+/** In d3-format, a percent sign is never followed by a letter. */
+export function isTimeSpecifier(specifier: string | undefined): specifier is string {
+  return /%[-_0]?[a-z]/i.test(specifier ?? "");
+}
+
+/** Writes a column of numbers as times since 1970. */
+export function epochFormat(specifier: string, { max }: Field): Format {
+  const unit = Number(max) < MOST_EPOCH_SECONDS ? 1000 : 1;
+  return (value) => utcFormat(specifier)(new Date(value * unit));
+}
+
 /** Years and identifiers are numerals rather than amounts, and take no separators. */
 export function isNumeral({ name, type, min, max }: Field): boolean {
   const words = name.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase();
-  if (/(^|[^a-z])(id|year|yr|zip|zipcode|postcode|code|key|fips)([^a-z]|$)/.test(words)) return true;
+  if (/(^|[^a-z])(id|year|yr|date|zip|zipcode|postcode|code|key|fips)([^a-z]|$)/.test(words)) return true;
   return type === "integer" && Number(min) >= 1800 && Number(max) <= 2100;
 }

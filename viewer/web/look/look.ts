@@ -1,4 +1,4 @@
-import { dimensionsOf, nameOf, representativeKey } from "../data/dimension";
+import { dimensionsOf, nameOf } from "../data/dimension";
 import type { RendererInput, Renderers } from "../data/renderers";
 import type { Aggregates, Dimension, Mark, MarkConfig, Meta, Pair, Row } from "../data/types";
 import { Categories, type ColorPlaces } from "./categories";
@@ -109,12 +109,6 @@ export class Look {
   get rankListColumns(): Column[] {
     const fields = this.meta.marks.hover?.rankList?.fields;
     return fields?.length ? fields.map((field) => this.columns.get(field)) : this.columns.all;
-  }
-
-  /** Whether a mark's representative is among its counted rows. Under a filter, it need not be. */
-  isRepresented(mark: Mark): boolean {
-    const own = representativeKey(mark, this.dimensions);
-    return mark.groups?.some(({ key }) => own.every((value, index) => value === key[index])) ?? true;
   }
 
   scaleOf(quantity: Quantity, { level, peak }: Tier): UnitScale {

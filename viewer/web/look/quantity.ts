@@ -1,3 +1,4 @@
+import { bestRow } from "../data/representative";
 import type { Aggregates, Group, Mark, Measure, Meta, Pair } from "../data/types";
 import { clamp } from "../view/plane";
 import type { Column, Columns } from "./columns";
@@ -8,7 +9,7 @@ export const LEAST_COUNT_RANGE = 20;
 /** Totals are heavy-tailed: on a linear scale, all but the largest would look alike. */
 const TOTAL_EXPONENT = 1 / 3;
 
-/** A number that every mark has: its count, a measure, or a value of its representative row. */
+/** A number that every mark has: its count, a measure, or a value of its best row. */
 export interface Quantity {
   title: string;
   /** The title without the function. */
@@ -104,8 +105,8 @@ export function columnQuantity(column: Column): Quantity {
     title: column.title,
     subject: column.title,
     isTotal: false,
-    of: ({ row }) => {
-      const value = Number(row[column.name] ?? Number.NaN);
+    of: (mark) => {
+      const value = Number(bestRow(mark)?.[column.name] ?? Number.NaN);
       return Number.isFinite(value) ? value : undefined;
     },
     ofGroup: () => 0,

@@ -1,3 +1,4 @@
+import { isLoneRow } from "../data/representative";
 import type { Mark } from "../data/types";
 import { compact } from "../look/format";
 import type { Look } from "../look/look";
@@ -16,6 +17,11 @@ export function fullRadius({ meta }: Look): number {
 /** A row that stands alone is a plain point, so the deepest levels read as an ordinary scatterplot. */
 export function pointRadius(look: Look): number {
   return Math.min(5, fullRadius(look) * 0.6);
+}
+
+/** Whether a mark is drawn as a plain point. On the grid it is not on its row, so it needs its number like any other. */
+export function isPoint(mark: Mark, { meta }: Look): boolean {
+  return isLoneRow(mark) && !meta.cells;
 }
 
 export function sizeNote({ total }: Look): LegendKey {
@@ -37,7 +43,7 @@ export function circleStyle(look: Look, tier: Tier): Style {
     legend: [...(isPlain ? [] : [rampKey(shade, tone, ramp)]), ...(isPlain || intensity ? [sizeNote(look)] : [])],
     glyph(mark) {
       const amount = total.of(mark) ?? 0;
-      if (mark.count === 1 && total === look.count && look.isRepresented(mark)) {
+      if (isPoint(mark, look) && total === look.count) {
         const [radius, color, rim] = [pointRadius(look), colorOf(mark), isPlain ? look.accent : ramp(0.6)];
         return roundGlyph(radius, (context) => {
           fillDisc(context, radius, rim);

@@ -1,3 +1,4 @@
+import { bestRow } from "../data/representative";
 import type { Look } from "../look/look";
 import type { Tier } from "../look/quantity";
 import { circleStyle } from "./circle";
@@ -10,8 +11,8 @@ export function customStyle(look: Look, tier: Tier): Style {
   return {
     legend: [],
     glyph(mark) {
-      const input = look.rendererInput(mark, tier.level, [width, height], mark.row);
-      const count = badge(look, mark.count, look.theme.text, width, 2);
+      const input = look.rendererInput(mark, tier.level, [width, height], bestRow(mark) ?? mark.row);
+      const count = badge(look, mark, look.theme.text, width, 2);
       return {
         width,
         height,

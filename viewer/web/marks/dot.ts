@@ -1,5 +1,6 @@
 import { greatest } from "d3-array";
 import { representativeKey } from "../data/dimension";
+import { bestRow } from "../data/representative";
 import type { Mark } from "../data/types";
 import { Categories } from "../look/categories";
 import type { Column } from "../look/columns";
@@ -8,10 +9,11 @@ import type { Tier } from "../look/quantity";
 import { columnQuantity, type Quantity } from "../look/quantity";
 import { lerp } from "../view/plane";
 import { fullRadius } from "./circle";
-import { discGlyph, type LegendKey, rampKey, type Style, swatchKey } from "./style";
+import { discGlyph, type LegendKey, openDiscGlyph, rampKey, type Style, swatchKey } from "./style";
 
 const SMALLEST_RADIUS = 0.38;
 const LONE_ROW_PIXELS = 3;
+const OPEN_KEY: LegendKey = { kind: "note", title: "Open dots", text: "Rows nearby" };
 
 interface Coloring {
   legend: LegendKey[];
@@ -30,11 +32,13 @@ export function dotStyle(look: Look, tier: Tier): Style {
   const sizes = [0, 0.5, 1].map((at) => ({ label: amount.formatBriefly(size.invert(at)), radius: radiusAt(at) }));
   const coloring = chooseColoring(look, tier);
   return {
-    legend: [...coloring.legend, { kind: "sizes", title: amount.title, sizes }],
+    legend: [...coloring.legend, { kind: "sizes", title: amount.title, sizes }, ...(tier.isFiltered ? [OPEN_KEY] : [])],
     glyph(mark) {
-      const value = amount.of(mark);
-      const [radius, color] = [radiusAt(value === undefined ? 0 : size(value)), coloring.of(mark)];
-      return discGlyph(radius, color, look);
+      // Its rank list may come later, and a dot must not depend on whether it has.
+      const known = mark.isRowRemoved ? { ...mark, topK: [] } : mark;
+      const value = amount.of(known);
+      const [radius, color] = [radiusAt(value === undefined ? 0 : size(value)), coloring.of(known)];
+      return mark.isRowRemoved ? openDiscGlyph(radius, color) : discGlyph(radius, color, look);
     },
   };
 }
@@ -44,7 +48,7 @@ function chooseColoring(look: Look, tier: Tier): Coloring {
   const { categories, dimensions } = look;
   if (categories && (look.colorBy || !colorField || (dimensions.length === 1 && dimensions[0] === colorField))) {
     const largestGroup = ({ groups = [] }: Mark) => greatest(groups, ({ count }) => count)?.key ?? [];
-    const keyOf = (mark: Mark) => (look.isRepresented(mark) ? representativeKey(mark, dimensions) : largestGroup(mark));
+    const keyOf = (mark: Mark) => (mark.isRowRemoved ? largestGroup(mark) : representativeKey(mark, dimensions));
     return { legend: [swatchKey(categories)], of: (mark) => categories.ofGroup(keyOf(mark)).color };
   }
   if (colorField) return byColumn(look, look.columns.get(colorField), tier);
@@ -57,13 +61,13 @@ function byColumn(look: Look, column: Column, tier: Tier): Coloring {
   if (isAmount) return byQuantity(look, columnQuantity(column), tier);
   if (!values) return byHash(look, column);
   const groups = values.map((value) => ({ key: [value], count: 1 }));
-  return byCategory(new Categories([{ field: column.name }], groups, look.columns, look.theme), [column.name]);
+  return byCategory(new Categories([{ field: column.name }], groups, look.columns, look.theme), column, look);
 }
 
-function byCategory(categories: Categories, fields: string[]): Coloring {
+function byCategory(categories: Categories, column: Column, { theme }: Look): Coloring {
   return {
     legend: [swatchKey(categories)],
-    of: ({ row }) => categories.of(fields.map((field) => row[field] ?? null)).color,
+    of: ({ row, isRowRemoved }) => (isRowRemoved ? theme.neutral : categories.of([row[column.name] ?? null]).color),
   };
 }
 
@@ -83,8 +87,8 @@ function byQuantity(look: Look, quantity: Quantity, tier: Tier): Coloring {
 function byHash({ theme }: Look, column: Column): Coloring {
   return {
     legend: [{ kind: "note", title: "Colour", text: `${column.title} (colours repeat)` }],
-    of({ row }) {
-      const value = row[column.name] ?? null;
+    of(mark) {
+      const value = bestRow(mark)?.[column.name] ?? null;
       let hash = 0;
       for (const character of String(value)) hash = (hash * 31 + character.charCodeAt(0)) % 65_521;
       return (value !== null && theme.colors[hash % theme.colors.length]) || theme.neutral;

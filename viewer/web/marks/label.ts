@@ -1,3 +1,5 @@
+import { isLoneRow } from "../data/representative";
+import type { Mark } from "../data/types";
 import { compact } from "../look/format";
 import type { Look } from "../look/look";
 import { readableOn } from "../look/theme";
@@ -89,13 +91,13 @@ function longest(limit: number, fits: (length: number) => boolean): number {
   return low;
 }
 
-/** A pill with a number, placed by its top right corner. */
-export function badge(look: Look, count: number, fill: string, right: number, top: number): Glyph["draw"] {
-  const text = compact(count);
+/** A pill with a mark's count, placed by its top right corner. */
+export function badge(look: Look, mark: Mark, fill: string, right: number, top: number): Glyph["draw"] {
+  const text = compact(mark.count);
   const width = Math.max(BADGE_HEIGHT, widthInEms(text) * BADGE_FONT_SIZE + 10);
   const [font, color] = [look.font(BADGE_FONT_SIZE, 600), readableOn(fill)];
   return (context, scale) => {
-    if (!look.showsCount || count === 1) return;
+    if (!look.showsCount || isLoneRow(mark)) return;
     context.beginPath();
     context.roundRect(right - width, top, width, BADGE_HEIGHT, BADGE_HEIGHT / 2);
     context.fillStyle = fill;

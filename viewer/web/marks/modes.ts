@@ -71,10 +71,13 @@ function newStyle(look: Look, tier: Tier): Style {
 }
 
 function chooseStyle(look: Look): (look: Look, tier: Tier) => Style {
-  const { mode } = look.meta.marks.cluster;
   if (isDensityAlone(look.meta)) return hiddenStyle;
   if (look.hasRings) return ringStyle;
-  return mode === "text" && look.showsDensity ? captionStyleOf : STYLES[mode];
+  return hasCaptions(look) ? captionStyleOf : STYLES[look.meta.marks.cluster.mode];
+}
+
+function hasCaptions({ meta, showsDensity }: Look): boolean {
+  return meta.marks.cluster.mode === "text" && showsDensity;
 }
 
 /** Where the density is all that is drawn, marks are still there for the keyboard and the search. */
@@ -88,13 +91,16 @@ export function tileMargin(meta: Meta): number {
   return isSurface(meta) && !meta.density ? kernelReach(meta) * 1.2 : 0;
 }
 
-export function markNeeds({ meta, drawsMarks }: Look): MarkNeeds {
+export function markNeeds(look: Look): MarkNeeds {
+  const { meta, drawsMarks } = look;
   const { width, height, mark, theta } = meta;
   const isDot = meta.marks.cluster.mode === "dot";
   const marksPerViewport = (width * height) / (theta ** 2 * mark.width * mark.height);
   return {
     // A surface ends with the extent.
     overhang: isSurface(meta) ? [0, 0] : [mark.width, mark.height],
+    // Marks that may overlap are never merged, and on the grid a mark stays in the middle of its cell.
+    canSlide: hasCaptions(look) && theta > 0 && !meta.cells,
     leastScale: isSurface(meta) ? 0 : Math.min(LEGIBLE_SCALE, isDot ? LEAST_DOT_BOX / mark.width : 1),
     mostStretch: drawsMarks ? clamp(MOST_MARKS_IN_VIEW / marksPerViewport, 1, MOST_STRETCH) : 1,
   };

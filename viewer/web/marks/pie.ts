@@ -3,7 +3,7 @@ import { compact } from "../look/format";
 import type { Look } from "../look/look";
 import type { Tier } from "../look/quantity";
 import { clamp, lerp } from "../view/plane";
-import { fullRadius, pointRadius, sizeNote } from "./circle";
+import { fullRadius, isPoint, pointRadius, sizeNote } from "./circle";
 import { centeredNumber } from "./label";
 import { discGlyph, fillDisc, roundGlyph, type Style, swatchKey, TURN } from "./style";
 
@@ -33,8 +33,7 @@ export function pieStyle(look: Look, tier: Tier): Style {
       const slices = totals.map(([{ color }, value]) => ({ color, value }));
       if (slices.length === 0) slices.push({ color: categories ? theme.neutral : look.accent, value: 1 });
 
-      // Under a filter the one row may lie elsewhere, and a point here would pass for another.
-      if (mark.count === 1 && look.isRepresented(mark)) {
+      if (isPoint(mark, look)) {
         const [radius, color] = [pointRadius(look), slices[0]?.color ?? look.accent];
         return discGlyph(radius, color, look);
       }

@@ -57,7 +57,7 @@ export function radarStyle(look: Look, { level }: Tier): Style {
     legend: names.map((name, index) => ({ kind: "note", title: name, text: spokes.titles[index] ?? "" })),
     glyph(mark) {
       const shape = polygon(spokes.lengths(mark));
-      const count = badge(look, mark.count, theme.border, Math.min(outer, radius + 10), 1 - outer);
+      const count = badge(look, mark, theme.border, Math.min(outer, radius + 10), 1 - outer);
       const draw: Glyph["draw"] = (context, scale) => {
         context.fillStyle = theme.surface;
         context.fill(rim);

@@ -2,7 +2,7 @@ import { compact } from "../look/format";
 import type { Look } from "../look/look";
 import type { Tier } from "../look/quantity";
 import { lerp } from "../view/plane";
-import { fullRadius, pointRadius } from "./circle";
+import { fullRadius, isPoint, pointRadius } from "./circle";
 import { plaque } from "./label";
 import { roundGlyph, type Style, TURN } from "./style";
 
@@ -14,8 +14,7 @@ export function ringStyle(look: Look, tier: Tier): Style {
     legend: [{ kind: "note", title: "Rings", text: `${total.title} of each cluster` }],
     glyph(mark) {
       const amount = total.of(mark) ?? 0;
-      // A lone row is ringed where it is. On the grid a mark is not on its row, so it needs its number like any other.
-      const isLone = mark.count === 1 && total === look.count && !look.meta.cells && look.isRepresented(mark);
+      const isLone = isPoint(mark, look) && total === look.count;
       const weight = size(amount);
       const radius = isLone ? pointRadius(look) + 1.5 : fullRadius(look) * lerp(0.36, 1, weight);
       const label = isLone ? undefined : plaque(look, compact(amount), radius, weight);

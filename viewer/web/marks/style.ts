@@ -19,8 +19,8 @@ export interface Glyph {
   height: number;
   round: boolean;
   opacity?: number;
-  /** Set if the glyph is a plain disc of this colour. It then differs from others of that colour in size alone. */
-  discColor?: string;
+  /** Set if the glyph is a plain disc. It names the colour and fill, so discs of one kind differ in size alone. */
+  discKind?: string;
   /** `scale` is already applied. It tells whether text would be too small to read. */
   draw(context: CanvasRenderingContext2D, scale: number): void;
 }
@@ -64,7 +64,19 @@ export function fillRimmedDisc(context: CanvasRenderingContext2D, radius: number
 }
 
 export function discGlyph(radius: number, color: string, look: Look): Glyph {
-  return { ...roundGlyph(radius, (context) => fillRimmedDisc(context, radius, color, look)), discColor: color };
+  return { ...roundGlyph(radius, (context) => fillRimmedDisc(context, radius, color, look)), discKind: color };
+}
+
+/** The outline of a disc, for a place where no row is. */
+export function openDiscGlyph(radius: number, color: string): Glyph {
+  const draw: Glyph["draw"] = (context) => {
+    context.beginPath();
+    context.arc(0, 0, Math.max(0, radius - RIM), 0, TURN);
+    context.lineWidth = RIM;
+    context.strokeStyle = color;
+    context.stroke();
+  };
+  return { ...roundGlyph(radius, draw), discKind: `open ${color}` };
 }
 
 export function swatchKey(categories: Categories): LegendKey {

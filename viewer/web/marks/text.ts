@@ -1,4 +1,7 @@
+import { bestRow } from "../data/representative";
+import type { Mark } from "../data/types";
 import type { Column } from "../look/columns";
+import { plural } from "../look/format";
 import type { Look } from "../look/look";
 import type { Tier } from "../look/quantity";
 import { lerp } from "../view/plane";
@@ -25,13 +28,13 @@ export function textStyle(look: Look, tier: Tier): Style {
   return {
     legend: [{ kind: "note", title: "Label", text: column.title }, rampKey(count, tone, ramp)],
     glyph(mark) {
-      const text = column.format(mark.row[column.name]);
+      const text = labelOf(mark, column);
       const lines = wrap(ruler, text, Math.max(1, meta.mark.width - 2 * (OVERHANG_X + INDENT)), maxLines);
       const width = Math.max(24, ...lines.map((line) => ruler.measureText(line).width)) + 2 * INDENT;
       const height = Math.max(1, lines.length) * LINE_HEIGHT + 2 * PADDING;
       const [left, top] = [-width / 2, -height / 2];
       const color = ramp(tone(mark.count));
-      const number = badge(look, mark.count, color, OVERHANG_X - left, top - OVERHANG_Y);
+      const number = badge(look, mark, color, OVERHANG_X - left, top - OVERHANG_Y);
       return {
         width: Math.min(width, meta.mark.width),
         height: Math.min(height, meta.mark.height),
@@ -57,6 +60,12 @@ export function textStyle(look: Look, tier: Tier): Style {
       };
     },
   };
+}
+
+/** Without a rank list, no row is known that could name a mark whose representative a filter has removed. */
+export function labelOf(mark: Mark, column: Column): string {
+  const row = bestRow(mark);
+  return row ? column.format(row[column.name]) : plural(mark.count, "row");
 }
 
 export function labelColumn({ config, columns, rankListColumns, meta }: Look): Column {

@@ -41,6 +41,12 @@ export function aggregateFacts(rows: Aggregates, look: Look): HTMLElement[] {
   return [...facts(measureFacts(rows, look)), ...facts(shareFacts(rows, look))];
 }
 
+/** The same while only the counts are known. Shares of a measure have to wait for it too. */
+export function countFacts(rows: Aggregates, look: Look): HTMLElement[] {
+  const awaited = look.measures.map(({ title }) => fact(title, "…"));
+  return [...facts(awaited), ...facts(look.total === look.count ? shareFacts(rows, look) : [])];
+}
+
 function facts(entries: HTMLElement[]): HTMLElement[] {
   return entries.length > 0 ? [element("div", { class: "facts" }, ...entries)] : [];
 }

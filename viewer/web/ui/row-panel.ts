@@ -4,7 +4,7 @@ import type { Column } from "../look/columns";
 import { grouped } from "../look/format";
 import type { Look } from "../look/look";
 import { clamp } from "../view/plane";
-import { aggregateFacts } from "./card";
+import { aggregateFacts, countFacts } from "./card";
 import { element, iconButton, setText } from "./dom";
 import { rowTable } from "./table";
 
@@ -27,6 +27,8 @@ export interface RowPanelActions {
 export interface RowPanelContent {
   heading: string;
   summary: Aggregates | undefined;
+  /** Whether the summary has only its counts so far. */
+  awaitsMeasures: boolean;
   rows: Row[];
   /** How many rows come before them. */
   start: number;
@@ -110,7 +112,8 @@ export class RowPanel {
     setText(this.heading, content.heading);
     this.clear.hidden = !content.isSelection;
 
-    const facts = summary && count > 1 ? aggregateFacts(summary, look) : [];
+    const factsOf = content.awaitsMeasures ? countFacts : aggregateFacts;
+    const facts = summary && count > 1 ? factsOf(summary, look) : [];
     this.body.replaceChildren(element("div", { class: "summary" }, ...facts));
     if (failure) this.body.append(element("p", { role: "alert" }, failure));
     if (rows.length > 0) this.body.append(rowTable(rows, tableColumns(look)));

@@ -41,6 +41,8 @@ export function lesserZoom({ xZoom, yZoom }: Focus): number {
 export interface MarkNeeds {
   /** The room that marks on the extent's edges need beyond it, both sides together. */
   overhang: Pair;
+  /** Whether a mark on the extent's left or right edge can move its text inwards, where there is no such room. */
+  canSlide: boolean;
   /** Marks are never drawn smaller. Where there is no room for that, neighbours are merged. */
   leastScale: number;
   /** A stretched view shows the level of its greater zoom, as long as that is at most this many times the lesser. */
@@ -56,6 +58,8 @@ export class Viewport {
   readonly span: Pair;
   /** How many times the extent is in view at zoom 1. More than 1 only for a map. */
   readonly cover: Pair;
+  /** The pixels on each side of the extent at zoom 1. */
+  readonly sideRoom: number;
   readonly center: Pair;
   readonly maxZoom: number;
   /** Whether the axes can be zoomed one at a time. A map's cannot. */
@@ -64,6 +68,8 @@ export class Viewport {
   private readonly fit: number;
   /** The scale of a level's marks at the least zoom that shows the level. */
   private readonly fullScale: number;
+  /** The pixels that marks which slide would need besides, to stay in their places. */
+  private readonly lackingRoom: number;
 
   constructor(
     readonly meta: Meta,
@@ -79,12 +85,15 @@ export class Viewport {
     );
     const inside = (length: number, extra: number): number =>
       length - Math.max(extra * fitWithOverhang, Math.min(extra * needs.leastScale, length * MOST_OVERHANG_SHARE));
-    const room: Pair = [inside(width, extraX), inside(height, extraY)];
+    const across = needs.canSlide ? width - extraX * fitWithOverhang : inside(width, extraX);
+    const room: Pair = [across, inside(height, extraY)];
     const stretch = Math.min(room[0] / meta.width, room[1] / meta.height);
     this.fit = Math.min(LARGEST_MARK_SCALE, stretch);
     this.fullScale = Math.max(1, this.fit);
     this.canStretch = meta.xAxis.scale !== "mercator";
     this.span = this.canStretch ? room : [meta.width * stretch, meta.height * stretch];
+    this.sideRoom = (width - this.span[0]) / 2;
+    this.lackingRoom = needs.canSlide ? Math.max(0, extraX * needs.leastScale - 2 * this.sideRoom) : 0;
     this.cover = [room[0] / this.span[0], room[1] / this.span[1]];
     this.center = [area.x + area.width / 2, area.y + area.height / 2];
     // The density parts rows that the deepest level's marks still hold together, until its finest cells are pixels.
@@ -134,12 +143,15 @@ export class Viewport {
     const yZoom = this.canStretch ? clamp(focus.yZoom, 1, this.maxZoom) : xZoom;
     const lesser = Math.min(xZoom, yZoom);
     const growth = this.markScale({ ...focus, xZoom: lesser, yZoom: lesser }, 0) - this.markScale(HOME, 0);
-    const within = (fraction: number, span: number, box: number, zoom: number): number => {
-      const half = Math.max(0, (span - box * growth) / (2 * span * zoom));
+    // Marks slide only while they are merged. Zooming in gives them their room before that ends.
+    const unmergedZoom = this.needs.leastScale / this.fit;
+    const regained = unmergedZoom > 1 ? this.lackingRoom * Math.min(1, (xZoom - 1) / (unmergedZoom - 1)) : 0;
+    const within = (fraction: number, span: number, extraRoom: number, zoom: number): number => {
+      const half = Math.max(0, (span - extraRoom) / (2 * span * zoom));
       return clamp(fraction, half, 1 - half);
     };
-    const u = within(focus.u, this.span[0], this.needs.overhang[0], xZoom);
-    const v = within(focus.v, this.span[1], this.needs.overhang[1], yZoom);
+    const u = within(focus.u, this.span[0], this.needs.overhang[0] * growth + regained, xZoom);
+    const v = within(focus.v, this.span[1], this.needs.overhang[1] * growth, yZoom);
     return { u, v, xZoom, yZoom };
   }
 }
