@@ -1,10 +1,12 @@
-//! Chooses the two columns to plot: a pair that their names make, or else the first two quantities.
+//! Chooses the two columns to plot: a pair that their names make, or else the two fittest quantities.
+
+use std::cmp::Reverse;
 
 use ssv_crds::Problems;
 use ssv_sources::ColumnProfile;
 use ssv_store::format::Kind;
 
-use crate::column::{self, Fitness, fitness, is_named, kind_name, words};
+use crate::column::{self, Fitness, fitness, is_named, kind_name, tells_time, words};
 
 /// The words for x and for y in the names of a pair. The rest of the two names must be the same.
 const DEGREES: [&[&str]; 2] = [&["longitude", "lon", "lng", "long", "longitud"], &["latitude", "lat", "latitud"]];
@@ -70,17 +72,21 @@ pub fn choose(columns: &[ColumnProfile], x: Option<&str>, y: Option<&str>) -> Re
 
 /// The best few: a time first, and otherwise in the order of the file.
 fn fittest<'a>(columns: impl Iterator<Item = &'a ColumnProfile>, count: usize) -> Vec<&'a ColumnProfile> {
-    let is_time = |column: &ColumnProfile| column.kind == Some(Kind::Time);
-    let (mut ranked, mut has_a_time) = (Vec::new(), false);
-    for (place, column) in columns.enumerate() {
-        let Some(own) = fitness(column) else { continue };
-        // Two times of one row, such as its start and its end, would only draw a diagonal.
-        ranked.push((if has_a_time && is_time(column) { own.max(Fitness::Coarse) } else { own }, place, column));
-        has_a_time |= is_time(column) && own == Fitness::Quantity;
-    }
+    let mut ranked: Vec<_> =
+        columns.enumerate().filter_map(|(place, column)| Some((fitness(column)?, place, column))).collect();
     ranked.sort_by_key(|(fitness, place, _)| (*fitness, *place));
+    for (fitness, ..) in ranked.iter_mut().filter(|(.., column)| tells_time(column)).skip(1) {
+        *fitness = Fitness::SecondTime.max(*fitness);
+    }
+    // Of columns with the same fault, the one that has the least of it wins.
+    let merit = |fitness: Fitness, column: &ColumnProfile| match fitness {
+        Fitness::Coarse => column.distinct,
+        Fitness::Patchy | Fitness::Sparse => column.values,
+        _ => 0,
+    };
+    ranked.sort_by_key(|(fitness, place, column)| (*fitness, Reverse(merit(*fitness, column)), *place));
     ranked.truncate(count);
-    ranked.sort_by_key(|(_, place, column)| (!is_time(column), *place));
+    ranked.sort_by_key(|(_, place, column)| (!tells_time(column), *place));
     ranked.into_iter().map(|(.., column)| column).collect()
 }
 

@@ -76,9 +76,10 @@ impl Choices {
     fn with_axes(axes: Axes, columns: &[ColumnProfile], wishes: &Wishes) -> Self {
         let find = |field: &str| columns.iter().find(|column| is_named(field, column));
         let others = || columns.iter().filter(|column| !axes.uses(column));
+        let on_axes = [find(&axes.x), find(&axes.y)];
         let fitting = Fitting {
-            scales: fitting_scales(&axes, [find(&axes.x), find(&axes.y)], wishes),
-            color: colors::fittest(others()).map(|column| Color::Classes(column.name.clone())),
+            scales: fitting_scales(&axes, on_axes, wishes),
+            color: colors::fittest(on_axes, &others().collect::<Vec<_>>()),
         };
         let is_free = !wishes.name_both_axes();
         let [x_scale, y_scale] = fitting.scales.map(|scale| scale.filter(|_| is_free));

@@ -3,7 +3,7 @@
 use ssv_sources::ColumnProfile;
 use ssv_store::format::Kind;
 
-use crate::column::{is_quantity, words};
+use crate::column::{Fitness, fitness, is_quantity, words};
 
 /// As many as the viewer has distinct colours for, and as many as are still easy to tell apart.
 const MOST_CLASSES: usize = 30;
@@ -11,6 +11,8 @@ const FEW_CLASSES: usize = 10;
 
 /// A class should have this many rows on average.
 const ROWS_PER_CLASS: usize = 5;
+
+const LEAST_RASTER_SIDE: usize = 8;
 
 /// A class's name has to fit the legend.
 const LONGEST_CLASS_BYTES: usize = 60;
@@ -58,8 +60,26 @@ impl Color {
     }
 }
 
-/// The column whose classes would tell the most, if any would.
-pub fn fittest<'a>(columns: impl Iterator<Item = &'a ColumnProfile>) -> Option<&'a ColumnProfile> {
+/// The colours that would tell the most, if any would. `others` are the columns that are not on an axis.
+pub fn fittest(axes: [Option<&ColumnProfile>; 2], others: &[&ColumnProfile]) -> Option<Color> {
+    if let Some(column) = fittest_classes(others.iter().copied()) {
+        return Some(Color::Classes(column.name.clone()));
+    }
+    let is_measured = |column: &&&ColumnProfile| fitness(column).is_some_and(|fitness| fitness <= Fitness::Gappy);
+    let measured = others.iter().find(is_measured).filter(|_| is_raster(axes))?;
+    Some(Color::Average(measured.name.clone()))
+}
+
+/// Whether there is one row for each pair of an x and a y. The density is then the same everywhere, and says nothing.
+fn is_raster(axes: [Option<&ColumnProfile>; 2]) -> bool {
+    let [Some(x), Some(y)] = axes else { return false };
+    let cells = x.distinct * y.distinct;
+    // The first rows of a large file may end in the middle of a line.
+    let lacks_under_a_line = x.rows <= cells && cells < x.rows + x.distinct.max(y.distinct);
+    lacks_under_a_line && x.distinct.min(y.distinct) >= LEAST_RASTER_SIDE
+}
+
+fn fittest_classes<'a>(columns: impl Iterator<Item = &'a ColumnProfile>) -> Option<&'a ColumnProfile> {
     let is_named_so =
         |column: &ColumnProfile| words(&column.name).iter().any(|word| WORDS_FOR_CLASSES.contains(&&**word));
     let has_classes = |column: &&ColumnProfile| {

@@ -4,7 +4,7 @@ use ssv_crds::{Mode, Problems, ScalableScatterplot, Scale, Text};
 use ssv_sources::ColumnProfile;
 use ssv_store::format::Blueprint;
 
-use crate::{choices::Choices, repairs::Repairs, report, scales, wishes::Wishes, yaml};
+use crate::{choices::Choices, colors::Color, repairs::Repairs, report, scales, wishes::Wishes, yaml};
 
 #[derive(Clone)]
 pub struct Draft {
@@ -61,8 +61,9 @@ impl Draft {
         {
             return Some(Revision { draft, reason: "some rows have no place on the scale that suited the first ones" });
         }
+        let Some(Color::Classes(classes)) = color else { return None };
         // A build lists the values of a column while they are few.
-        field(color.as_ref()?.field()).filter(|field| field.values.is_none()).and_then(|_| self.without_colors())
+        field(classes).filter(|field| field.values.is_none()).and_then(|_| self.without_colors())
     }
 
     /// The same for a build that failed.

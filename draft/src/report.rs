@@ -16,6 +16,7 @@ pub fn lines(choices: &Choices, wishes: &Wishes) -> Vec<String> {
         match (scales[index], fitting.scales[index]) {
             _ if wished_scale.is_some() => {}
             (Some(Scale::Log), _) => chosen.push(format!("a log scale for {axis} (--{axis}-scale)")),
+            (Some(Scale::Time), _) => chosen.push(format!("a time scale for {axis} (--{axis}-scale)")),
             (Some(Scale::Mercator), _) if index == 1 && wishes.x_scale.is_none() => {
                 chosen.push("a map (--x-scale linear)".into())
             }

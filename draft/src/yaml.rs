@@ -1,13 +1,13 @@
 //! Writes a spec with comments that show what else it could say.
 
 use serde::Serialize;
-use ssv_crds::Mode;
+use ssv_crds::{Mode, Scale};
 use ssv_sources::ColumnProfile;
 
 use crate::{
     choices::Choices,
     colors::Color,
-    column::{is_code, is_quantity, kind_name},
+    column::{epoch_unit, is_code, is_named, is_quantity, kind_name},
     repairs::{Repairs, Setting},
 };
 
@@ -45,6 +45,7 @@ pub fn write(name: &str, entry: &str, columns: &[ColumnProfile], choices: &Choic
     let (mode, looks) = (word(choices.mode), looks(choices, &dimension, &measure));
     // Single points and labels stand for no area.
     let boundary = if matches!(choices.mode, Mode::Points | Mode::Text) { "" } else { "      boundary: convexHull\n" };
+    let column_looks = column_looks(columns, choices);
     let opening = if choices.opens_on_the_bulk { OPENING } else { "" };
     format!(
         "\
@@ -74,8 +75,25 @@ spec:
     # The size in pixels that the top level is laid out for.
     width: 1100
     height: 560
-{opening}"
+{column_looks}{opening}"
     )
+}
+
+/// Titles for the members of a geometry on a map, and a format for the numbers that are times.
+fn column_looks(columns: &[ColumnProfile], Choices { axes, scales, listed, .. }: &Choices) -> String {
+    let look = |column: &ColumnProfile| {
+        let axis = [&axes.x, &axes.y].iter().position(|axis| is_named(axis, column));
+        let setting = match axis {
+            Some(axis) if column.is_of_geometry && scales[axis] == Some(Scale::Mercator) => {
+                ["title: Longitude", "title: Latitude"][axis]
+            }
+            None if listed.contains(&column.name) && epoch_unit(column).is_some() => "format: \"%Y-%m-%d %H:%M:%S\"",
+            _ => return None,
+        };
+        Some(format!("      - {{field: {}, {setting}}}\n", quoted(&column.name)))
+    };
+    let lines: String = columns.iter().filter_map(look).collect();
+    if lines.is_empty() { lines } else { format!("    columns:\n{lines}") }
 }
 
 /// The label and the colours. `dimension` and `measure` are examples, for where none is chosen.

@@ -21,6 +21,7 @@ fn the_axes_are_those_that_an_analyst_would_choose() {
             [86_400_000.0, 7.5],
         ),
         ("year,price,qty", ["2016,1.5,4", "2017,2.5,3", "2018,3.5,9"], [2016.0, 1.5]),
+        ("year,date,qty", ["2016,2016.5,4", "2017,2017.5,3", "2018,2018.5,9"], [2016.0, 4.0]),
     ] {
         assert_eq!(
             Exported::of_file("d.csv", format!("{header}\n{}\n", rows.join("\n"))).points()[0],
@@ -62,6 +63,46 @@ fn columns_with_few_values_or_mostly_one_are_passed_over() {
     let plot = Exported::of_file("d.csv", format!("gears,damage,price,weight,kind\n{rows}"));
     assert_eq!(plot.points()[1], [1.5, 7.25]);
     assert!(!plot.stderr.contains("colours"), "{}", plot.stderr);
+}
+
+#[test]
+fn columns_that_would_leave_rows_out_or_make_stripes_are_passed_over() {
+    let line = |row: u32| {
+        let unless_every = |nth: u32| if row % nth == 1 { String::new() } else { format!("{row}.1") };
+        let (speed, weight) = (unless_every(3), unless_every(100));
+        format!("{},{},{speed},{weight},{row}.5,{}.25\n", 500 + 3 * row, 2000 + row % 16, row * 7 % 100)
+    };
+    let rows: String = (0..2000).map(line).collect();
+    let plot = Exported::of_file("d.csv", format!("PID,year,speed,weight,price,size\n{rows}"));
+    assert!(plot.stderr.contains(r#""price" for x (--x), "size" for y"#), "{}", plot.stderr);
+}
+
+#[test]
+fn a_raster_is_coloured_by_its_values_and_epoch_milliseconds_are_times() {
+    let project = project();
+    let cells: String = (0..400).map(|cell| format!("{},{},{cell}.5\n", cell % 20, cell / 20)).collect();
+    project.write("raster.csv", format!("x,y,height\n{cells}"));
+    assert_eq!(look(&project, &["raster.csv"]), json!(["linear", "linear", "points", "avg(height)"]));
+    project.write("log.csv", "time,load\n1517966773840,1.5\n1517966999000,2.5\n");
+    assert_eq!(look(&project, &["log.csv"]), json!(["time", "linear", "points", null]));
+}
+
+#[test]
+fn a_geometry_and_an_epoch_time_are_shown_as_what_they_are() {
+    let feature = |x: f64| {
+        let geometry = json!({"type": "Point", "coordinates": [x, x / 2.0]});
+        json!({"type": "Feature", "geometry": geometry, "properties": {"updated": 1517966773840_u64, "felt": 1517966773}})
+    };
+    let project = project();
+    project
+        .write("d.geojson", json!({"type": "FeatureCollection", "features": [feature(1.5), feature(7.5)]}).to_string());
+    let meta = serve(&project, &["d.geojson"]).json("/v1/meta");
+    let expected = json!([
+        {"field": "updated", "format": "%Y-%m-%d %H:%M:%S"},
+        {"field": "geometry.x", "title": "Longitude"},
+        {"field": "geometry.y", "title": "Latitude"},
+    ]);
+    assert_eq!(meta["config"]["columns"], expected);
 }
 
 #[test]
