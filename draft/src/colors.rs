@@ -37,6 +37,9 @@ const WORDS_FOR_CLASSES: [&str; 16] = [
     "region",
 ];
 
+/// A ramp would draw an edge where an angle passes north.
+const WORDS_FOR_ANGLES: [&str; 6] = ["dir", "direction", "angle", "bearing", "heading", "azimuth"];
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Color {
     /// By the classes of a dimension.
@@ -65,9 +68,13 @@ pub fn fittest(axes: [Option<&ColumnProfile>; 2], others: &[&ColumnProfile]) -> 
     if let Some(column) = fittest_classes(others.iter().copied()) {
         return Some(Color::Classes(column.name.clone()));
     }
-    let is_measured = |column: &&&ColumnProfile| fitness(column).is_some_and(|fitness| fitness <= Fitness::Gappy);
-    let measured = others.iter().find(is_measured).filter(|_| is_raster(axes))?;
+    let measured = others.iter().find(|column| suits_a_ramp(column)).filter(|_| is_raster(axes))?;
     Some(Color::Average(measured.name.clone()))
+}
+
+fn suits_a_ramp(column: &ColumnProfile) -> bool {
+    let is_angle = words(&column.name).iter().any(|word| WORDS_FOR_ANGLES.contains(&&**word));
+    !is_angle && fitness(column).is_some_and(|fitness| fitness <= Fitness::Gappy)
 }
 
 /// Whether there is one row for each pair of an x and a y. The density is then the same everywhere, and says nothing.

@@ -80,8 +80,8 @@ fn columns_that_would_leave_rows_out_or_make_stripes_are_passed_over() {
 #[test]
 fn a_raster_is_coloured_by_its_values_and_epoch_milliseconds_are_times() {
     let project = project();
-    let cells: String = (0..400).map(|cell| format!("{},{},{cell}.5\n", cell % 20, cell / 20)).collect();
-    project.write("raster.csv", format!("x,y,height\n{cells}"));
+    let cells: String = (0..400).map(|cell| format!("{},{},{cell}.1,{cell}.5\n", cell % 20, cell / 20)).collect();
+    project.write("raster.csv", format!("x,y,windDir,height\n{cells}"));
     assert_eq!(look(&project, &["raster.csv"]), json!(["linear", "linear", "points", "avg(height)"]));
     project.write("log.csv", "time,load\n1517966773840,1.5\n1517966999000,2.5\n");
     assert_eq!(look(&project, &["log.csv"]), json!(["time", "linear", "points", null]));

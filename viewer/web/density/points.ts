@@ -22,6 +22,8 @@ const SMALLEST_RADIUS = 0.25;
 const OUTLIER_RADIUS = 1.45;
 /** The opacity of a lone row whose colour shows a class or a measure. */
 const LEAST_STRENGTH = 0.68;
+/** A dim colour is lost on a dark ground sooner than a pale one on white. */
+const FAINTEST_ON_DARK = 0.38;
 /** Under solid marks, points are this much smaller. */
 const QUIET_SCALE = 0.65;
 /** The CSS pixels of a plot in a laptop's window. */
@@ -42,8 +44,7 @@ export function* paintPoints(subject: Subject): Work<Picture> {
   const measure =
     coloring.by === "measure" ? steadied(inUse?.measure, measureScale(tally, coloring, 0.5), tolerance) : undefined;
 
-  // A dim colour is lost on a dark ground sooner than a pale one on white.
-  const faintest = faintestTone(pointRadius, rows) + (look.theme.dark ? 0.08 : 0);
+  const faintest = Math.max(faintestTone(pointRadius, rows), look.theme.dark ? FAINTEST_ON_DARK : 0);
   // Where colour shows a class or a measure, opacity is left to show the count.
   const strength = (tone: number): number => Math.min(1, lerp(Math.max(LEAST_STRENGTH, 1.35 * faintest), 1.35, tone));
   const ramp = (place: number): string => look.ramp(lerp(measure ? 0.22 : faintest, 1, place));
