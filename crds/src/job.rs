@@ -36,7 +36,7 @@ impl BuildPhase {
 
     /// Whether several processes can share this phase.
     pub fn splits(self) -> bool {
-        matches!(self, Self::Ingest | Self::Partition | Self::Cluster)
+        matches!(self, Self::Ingest | Self::Partition | Self::Cluster | Self::Merge)
     }
 }
 

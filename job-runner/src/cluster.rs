@@ -10,11 +10,15 @@ use ssv_store::{
 
 use crate::{
     Job, Result, Share,
+    errands::Errands,
+    ingest::Weights,
     ledger::stored_rows,
-    node::{NodeLayout, NodeReport},
+    node::{LaidOut, NodeLayout},
     partition::{Partitioning, Task},
     staging::Staged,
 };
+
+const MOST_RESERVED_BYTES: u64 = 64 << 20;
 
 pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     let staging = job.staging();
@@ -23,25 +27,31 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     (0..partitioning.units.len()).try_for_each(|unit| staging.get::<()>(Staged::Moved.of(unit)))?;
     let (shuffle, leaves) = (partitioning.shuffle(staging), partitioning.open_leaves());
     job.progress.start(BuildPhase::Cluster, Some(shuffle.partitions as u64));
-    job.for_each_unit(&share.of(shuffle.batches()), |batch| {
-        for partition in shuffle.open_batch(batch)? {
-            let leaf = leaves[partition];
-            staging.once(Staged::NodeReport.of(leaf as usize), || lay_out(job, &partitioning, partition, leaf))?;
-            job.progress.advance(1);
-        }
-        Ok(())
+    std::thread::scope(|scope| {
+        // A partition is stored while its thread lays out the next, so that no core waits for a disk or a network.
+        let (errands, partitioning) = (Errands::new(scope, job.units_at_once), &partitioning);
+        job.for_each_unit(&share.of(shuffle.batches()), |batch| {
+            for partition in shuffle.open_batch(batch)? {
+                let receipt = Staged::NodeReport.of(leaves[partition] as usize);
+                if !staging.has(receipt)? {
+                    let laid_out = lay_out(job, partitioning, partition, leaves[partition]);
+                    let store = move |(leaf, inputs): (LaidOut, _)| Ok((leaf.store(job, partitioning)?, inputs));
+                    errands.start(move || staging.once(receipt, || laid_out.and_then(store)))?;
+                }
+                job.progress.advance(1);
+            }
+            Ok(())
+        })?;
+        errands.finish()
     })?;
     Ok(partitioning)
 }
 
-/// `partition` is the number that the shuffle has for the leaf.
-fn lay_out(
-    job: &Job,
-    partitioning: &Partitioning,
-    partition: usize,
-    leaf: NodeId,
-) -> Result<(NodeReport, Vec<StageKey>)> {
-    let (mut run, mut keys) = (Vec::new(), Vec::new());
+/// `partition` is the number that the shuffle has for the leaf. Also returns the entries that its rows came in.
+fn lay_out(job: &Job, partitioning: &Partitioning, partition: usize, leaf: NodeId) -> Result<(LaidOut, Vec<StageKey>)> {
+    // Growing it would copy the rows, and room that is never written takes no memory.
+    let mut run = Vec::with_capacity(Weights::of(job.spec()).partition.min(MOST_RESERVED_BYTES) as usize);
+    let mut keys = Vec::new();
     let inputs = partitioning.shuffle(job.staging()).receive(partition, |parcel| {
         keys.extend(KeyEntry::read_all(&decompress(parcel.keys)?));
         Ok(decompress_onto(parcel.rows, &mut run)?)

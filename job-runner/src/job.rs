@@ -1,6 +1,12 @@
 //! What one process needs for its part in a build.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicUsize, Ordering},
+    },
+    thread::ScopedJoinHandle,
+};
 
 use ssv_crds::{BuildPhase, PlotSpec, ScalableScatterplot};
 use ssv_store::{BuildId, Store};
@@ -82,9 +88,27 @@ impl Job<'_> {
         };
         std::thread::scope(|scope| {
             let threads: Vec<_> = (0..at_once).map(|_| scope.spawn(take_units)).collect();
-            let crashed = |_| Err(Error::Inconsistent("a thread crashed".into()));
-            let results: Vec<_> = threads.into_iter().map(|thread| thread.join().unwrap_or_else(crashed)).collect();
+            let results: Vec<_> = threads.into_iter().map(result_of).collect();
             results.into_iter().collect()
         })
     }
+
+    /// As [`Self::for_each_unit`]. `gather` takes the result of each unit as it ends, one at a time.
+    pub(crate) fn gather_units<T>(
+        &self,
+        units: &[usize],
+        work: impl Fn(usize) -> Result<T> + Sync,
+        gather: impl FnMut(T) -> Result<()> + Send,
+    ) -> Result<()> {
+        let gather = Mutex::new(gather);
+        self.for_each_unit(units, |unit| {
+            let result = work(unit)?;
+            gather.lock().unwrap_or_else(PoisonError::into_inner)(result)
+        })
+    }
+}
+
+/// Waits for a thread.
+pub(crate) fn result_of(thread: ScopedJoinHandle<Result<()>>) -> Result<()> {
+    thread.join().unwrap_or_else(|_| Err(Error::Inconsistent("a thread crashed".into())))
 }

@@ -7,6 +7,7 @@
 //! - `update` brings a plot up to date from what is new, and `ledger` is what a build keeps for that.
 
 mod cluster;
+mod errands;
 mod error;
 mod index;
 mod ingest;

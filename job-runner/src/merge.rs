@@ -1,49 +1,52 @@
 //! The fourth phase. It lays out the seams from the bottom of the KD-tree up. The root also gets the top levels.
+//!
+//! The lowest seams are dealt out to the processes. Whoever finds both children of a node done goes on to that node, so
+//! none waits for another. Each writes its receipt before it looks for its sibling's, so at least one finds both.
 
 use ssv_crds::BuildPhase;
-use ssv_layout::{Backlog, KdTree, NodeId};
+use ssv_layout::NodeId;
 use ssv_store::{StageKey, format::RowTable};
 
 use crate::{
-    Job, Result,
+    Job, Result, Share,
     ledger::read_block,
     node::{NodeLayout, NodeReport, backlog},
     partition::{Partitioning, Task},
     staging::Staged,
 };
 
-pub fn run(job: &Job) -> Result<Partitioning> {
-    let partitioning = Partitioning::staged(job.staging())?;
-    let mut waves = inner_nodes_by_height(&partitioning.tree);
-    waves.iter_mut().for_each(|wave| wave.retain(|node| partitioning.tasks.lays_out(*node as NodeId)));
-    job.progress.start(BuildPhase::Merge, Some(waves.concat().len() as u64));
-    for wave in waves {
-        job.for_each_unit(&wave, |node| {
-            job.staging().once(Staged::NodeReport.of(node), || lay_out(job, &partitioning, node as NodeId))?;
+pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
+    let staging = job.staging();
+    let partitioning = Partitioning::staged(staging)?;
+    let Partitioning { tree, tasks, .. } = &partitioning;
+    let is_open_seam = |node: &NodeId| tree.children(*node).is_some() && tasks.lays_out(*node);
+    let open_below = |node: NodeId| tree.children(node).into_iter().flatten().filter(is_open_seam);
+    let is_ready = |node: NodeId| -> Result<bool> {
+        let receipts = open_below(node).map(|child| staging.has(Staged::NodeReport.of(child as usize)));
+        Ok(receipts.collect::<Result<Vec<_>>>()?.into_iter().all(|is_there| is_there))
+    };
+    let seams = Vec::from_iter((0..=tree.root()).filter(is_open_seam));
+    let lowest = Vec::from_iter(seams.iter().filter(|seam| open_below(**seam).next().is_none()));
+    let parents = tree.parents();
+
+    job.progress.start(BuildPhase::Merge, Some(seams.len() as u64));
+    job.for_each_unit(&share.of(lowest.len()), |unit| {
+        let mut seam = *lowest[unit];
+        loop {
+            staging.once(Staged::NodeReport.of(seam as usize), || lay_out(job, &partitioning, seam))?;
             job.progress.advance(1);
-            Ok(())
-        })?;
-    }
+            match parents[seam as usize] {
+                Some(parent) if is_ready(parent)? => seam = parent,
+                _ => return Ok(()),
+            }
+        }
+    })?;
     Ok(partitioning)
 }
 
-/// Nodes of the same height do not depend on each other, so each such wave can be laid out at once.
-fn inner_nodes_by_height(tree: &KdTree) -> Vec<Vec<usize>> {
-    let (mut heights, mut waves) = (Vec::new(), Vec::new());
-    for node in 0..=tree.root() {
-        let below = tree.children(node).into_iter().flatten().map(|child| heights[child as usize] + 1);
-        let height: usize = below.max().unwrap_or(0);
-        heights.push(height);
-        waves.resize_with(waves.len().max(height + 1), Vec::new);
-        waves[height].push(node as usize);
-    }
-    // The first wave is the leaves.
-    waves.split_off(1)
-}
-
 fn lay_out(job: &Job, partitioning: &Partitioning, id: NodeId) -> Result<(NodeReport, Vec<StageKey>)> {
-    let Partitioning { tree, tasks, .. } = partitioning;
-    let (mut waiting, mut table, mut inputs) = (Backlog::new(), RowTable::default(), Vec::new());
+    let (Partitioning { tree, tasks, .. }, geometry) = (partitioning, partitioning.geometry());
+    let (mut waiting, mut table, mut inputs) = (Vec::new(), RowTable::default(), Vec::new());
     for child in tree.children(id).into_iter().flatten() {
         let packed = match tasks.of(child) {
             Task::Keep(report) => read_block(job.store, tasks.base()?, report.record()?.backlog)?,
@@ -52,7 +55,9 @@ fn lay_out(job: &Job, partitioning: &Partitioning, id: NodeId) -> Result<(NodeRe
                 job.staging().get(Staged::Backlog.of(child as usize))?
             }
         };
-        backlog::unpack(&packed, &mut waiting, &mut table)?;
+        backlog::unpack(packed, &geometry, &mut waiting, &mut table)?;
     }
-    Ok((NodeLayout::new(job, partitioning, id, &table)?.seam(waiting)?, inputs))
+    let laid_out = NodeLayout::new(job, partitioning, id, &table)?.seam(waiting)?;
+    drop(table);
+    Ok((laid_out.store(job, partitioning)?, inputs))
 }

@@ -22,7 +22,7 @@ impl Job<'_> {
                     partition::run(self, share).map(|partitioning| report(&partitioning.blueprint))
                 }
                 BuildPhase::Cluster => cluster::run(self, share).map(|partitioning| report(&partitioning.blueprint)),
-                BuildPhase::Merge => merge::run(self).map(|partitioning| report(&partitioning.blueprint)),
+                BuildPhase::Merge => merge::run(self, share).map(|partitioning| report(&partitioning.blueprint)),
                 BuildPhase::Index => index::run(self).map(|()| JobReport::default()),
             };
             // If another process has published the build meanwhile, it has dropped the staging, and an error is expected.

@@ -7,7 +7,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::{Cluster, Geometry, Region, fates::Fate, morton};
+use crate::{
+    Geometry, ListedCluster, Region,
+    fates::{Fate, LevelView},
+    morton,
+};
 
 /// Clusters that follow each other and share a cell.
 struct Run {
@@ -15,26 +19,31 @@ struct Run {
     clusters: Range<usize>,
 }
 
-/// Every cluster joins the most important one of its cell, or the earliest among equals. All clusters of a cell that
-/// reaches beyond `region` are deferred. `clusters` are in Z-order.
-pub fn fates(geometry: &Geometry, level: u8, region: Region, clusters: &[Cluster]) -> Vec<Fate> {
+/// Every cluster joins the most important one of its cell, or the earliest among equals. In a cell that reaches
+/// beyond the region, those that have not joined another are deferred.
+pub fn decide(view: &LevelView, fates: &mut [Fate]) {
+    let LevelView { geometry, level, region, clusters, ranks, .. } = *view;
     let mut runs = runs(geometry, level, clusters);
     // Unless the zoom factor is a power of two, the Z-order can leave a cell and come back. The sort is stable.
     runs.par_sort_by(|a, b| morton::compare_squares(a.cell, b.cell));
-    let mut fates = vec![Fate::Deferred; clusters.len()];
     for of_cell in runs.chunk_by(|a, b| a.cell == b.cell) {
         let members = of_cell.iter().flat_map(|run| run.clusters.clone());
         if region.covers(&piles_of(geometry, level, of_cell[0].cell))
-            && let Some(head) = members.clone().min_by_key(|index| clusters[*index].rank)
+            && let Some(head) = members.clone().min_by_key(|index| ranks[clusters[*index].row as usize])
         {
             members.for_each(|index| fates[index] = Fate::Joins(head as u32));
             fates[head] = Fate::Stays;
+        } else {
+            for index in members {
+                if !fates[index].is_a_join() {
+                    fates[index] = Fate::Deferred;
+                }
+            }
         }
     }
-    fates
 }
 
-fn runs(geometry: &Geometry, level: u8, clusters: &[Cluster]) -> Vec<Run> {
+fn runs(geometry: &Geometry, level: u8, clusters: &[ListedCluster]) -> Vec<Run> {
     let mut runs = Vec::<Run>::new();
     for (index, cluster) in clusters.iter().enumerate() {
         let cell = geometry.square(cluster.at, level);

@@ -1,70 +1,79 @@
-//! A cluster is a set of rows. One that stays on a level is a mark of that level.
+//! Clusters that own what they hold, for callers to whom that is handier than a [`ClusterList`]. They are slower.
 
-use smallvec::SmallVec;
+use crate::{
+    Aggregation, ClusterList, Geometry, ListedCluster, Merged, Point, Points, Rank, Region, RowId, geometry::pile,
+    settle_lists,
+};
 
-use crate::{Geometry, Point, Points, Rank, RowId, Summary, geometry::pile};
-
-/// How many columns and rows one square of a level is from another. See [`Geometry::square`].
-pub type Offset = [i8; 2];
-
-/// Some rows. The most important one is their representative, and the cluster stands where that row does.
+/// A [`ListedCluster`] with its rank and its contents.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cluster {
-    /// On the plane. Under the grid placement the mark is shown elsewhere: see [`Geometry::cell_centre`].
     pub at: Point,
     pub rank: Rank,
-    /// The representative.
     pub row: RowId,
-    /// The deepest level on which the cluster holds all these rows.
     pub formed_on: u8,
     /// None for a single row.
     pub merged: Option<Box<Merged>>,
 }
 
-/// What a cluster of several rows adds to its representative.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Merged {
-    /// The marks of the level below `formed_on` that the cluster is made of, as offsets from the representative's
-    /// square, which is itself left out. For a cluster that was formed on the deepest level, these are piles.
-    pub children: SmallVec<[Offset; 8]>,
-    pub summary: Summary,
-}
-
 impl Cluster {
-    #[inline]
     pub fn of_row(geometry: &Geometry, points: &Points, row: RowId) -> Self {
-        let index = row as usize;
-        Self {
-            at: geometry.place(points.positions[index]),
-            rank: points.ranks[index],
-            row,
-            formed_on: geometry.deepest(),
-            merged: None,
-        }
+        let ListedCluster { at, formed_on, .. } = ListedCluster::of_row(geometry, points, row);
+        Self { at, rank: points.ranks[row as usize], row, formed_on, merged: None }
     }
 
-    #[inline]
     pub fn shares_pile_with(&self, other: &Self) -> bool {
         pile(self.at) == pile(other.at)
     }
 
-    #[inline]
     pub fn count(&self) -> u64 {
         self.merged.as_ref().map_or(1, |merged| merged.summary.count())
     }
+}
 
-    /// Gives the cluster new contents, formed on `level`, and returns it as it was.
-    pub(crate) fn replace(&mut self, merged: Option<Box<Merged>>, level: u8) -> Self {
-        let formed_on = std::mem::replace(&mut self.formed_on, level);
-        Self { merged: std::mem::replace(&mut self.merged, merged), formed_on, ..*self }
+impl<'a> FromIterator<&'a Cluster> for ClusterList {
+    fn from_iter<I: IntoIterator<Item = &'a Cluster>>(clusters: I) -> Self {
+        let mut list = Self::default();
+        for Cluster { at, row, formed_on, merged, .. } in clusters {
+            list.push(ListedCluster::new(*at, *row, *formed_on), merged.as_deref().map(Merged::borrowed));
+        }
+        list
     }
+}
+
+impl ClusterList {
+    pub fn to_clusters(&self, points: &Points) -> Vec<Cluster> {
+        let owned = |listed: &ListedCluster| {
+            let ListedCluster { at, row, formed_on, .. } = *listed;
+            let merged = self.merged(listed).map(|merged| Box::new(merged.into()));
+            Cluster { at, rank: points.ranks[row as usize], row, formed_on, merged }
+        };
+        self.clusters().iter().map(owned).collect()
+    }
+}
+
+/// For each level, the clusters whose fate on that level is still open.
+pub type Backlog = Vec<Vec<Cluster>>;
+
+/// As [`settle_lists`]. A leaf starts with a cluster for each of its rows on the deepest level, in any order.
+pub fn settle(
+    geometry: &Geometry,
+    aggregation: &Aggregation,
+    points: &Points,
+    region: Region,
+    backlog: Backlog,
+    mut finish: impl FnMut(u8, Vec<Cluster>),
+) -> Backlog {
+    let mut lists = Vec::from_iter(backlog.into_iter().map(|clusters| ClusterList::from_iter(&clusters)));
+    lists.iter_mut().for_each(ClusterList::sort);
+    let finish = |level, marks: &ClusterList| finish(level, marks.to_clusters(points));
+    let deferred = settle_lists(geometry, aggregation, points, region, lists, finish);
+    deferred.iter().map(|list| list.to_clusters(points)).collect()
 }
 
 /// Brings the contents of up to a few hundred clusters into the processor's cache.
 ///
-/// It reads them in a loop without branches, so the processor waits for many cache misses at once. The real work would
-/// wait for each in turn.
-#[inline]
+/// It reads them in a loop without branches, so the processor waits for many cache misses at once.
 pub fn prefetch<'a>(clusters: impl Iterator<Item = &'a Cluster>) {
     let nothing = std::hint::black_box(Merged::default());
     let touch = |cluster: &Cluster| {

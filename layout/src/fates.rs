@@ -5,11 +5,13 @@ use std::{collections::HashSet, ops::Range};
 use rayon::prelude::*;
 
 use crate::{
-    Cluster, Geometry, Point, Region,
-    geometry::pile,
+    Geometry, ListedCluster, Point, Rank, Rect, Region, doubt,
     greedy::{self, Entrant, Join},
     zones::{Grid, Pass, Zone},
 };
+
+/// A zone that is only partly seen is deferred whole if it has no more clusters than this.
+const FEW_TO_DEFER: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
@@ -17,18 +19,30 @@ pub enum Fate {
     Stays,
     /// It joins the cluster with this index, which may itself join another in a later pass.
     Joins(u32),
-    /// It shares a zone with something that this region cannot see, so a larger region must decide.
+    /// It depends on something that this region cannot see, so a larger region must decide.
     Deferred,
 }
 
-/// The fates below the deepest level, where every cluster joins the most important one of its pile. Among equal ranks
-/// that is the earliest, which lets the caller break such ties by the order of the rows.
-pub fn within_piles(clusters: &[Cluster]) -> Vec<Fate> {
-    let mut fates = Vec::with_capacity(clusters.len());
-    for run in clusters.chunk_by(|a, b| pile(a.at) == pile(b.at)) {
-        let head = (0..run.len()).min_by_key(|index| run[*index].rank).unwrap_or(0);
-        let joins_head = Fate::Joins((fates.len() + head) as u32);
-        fates.extend((0..run.len()).map(|index| if index == head { Fate::Stays } else { joins_head }));
+impl Fate {
+    #[inline]
+    pub fn is_a_join(self) -> bool {
+        matches!(self, Self::Joins(_))
+    }
+}
+
+/// The fates with which the deepest level starts: every cluster joins the most important one of its pile. Among equal
+/// ranks that is the earliest, which lets the caller break such ties by the order of the rows.
+pub fn within_piles(clusters: &[ListedCluster], ranks: &[Rank]) -> Vec<Fate> {
+    let (mut fates, mut start) = (vec![Fate::Stays; clusters.len()], 0);
+    for pile in clusters.chunk_by(ListedCluster::shares_pile_with) {
+        let indexes = start..start + pile.len();
+        start = indexes.end;
+        if pile.len() > 1
+            && let Some(head) = indexes.clone().min_by_key(|index| ranks[clusters[*index].row as usize])
+        {
+            fates[indexes].fill(Fate::Joins(head as u32));
+            fates[head] = Fate::Stays;
+        }
     }
     fates
 }
@@ -39,7 +53,9 @@ pub struct LevelView<'a> {
     pub level: u8,
     pub region: Region,
     /// In Z-order.
-    pub clusters: &'a [Cluster],
+    pub clusters: &'a [ListedCluster],
+    /// By row.
+    pub ranks: &'a [Rank],
     /// Where the clusters stand that were deferred on deeper levels. Any of them may yet turn up on this one.
     pub deferred_below: &'a [Point],
 }
@@ -66,14 +82,12 @@ struct Decisions {
 }
 
 impl LevelView<'_> {
-    /// Runs the three passes, and returns the fate of each cluster.
-    pub fn fates(&self) -> Vec<Fate> {
+    /// Runs the three passes over the clusters that have not joined another yet.
+    pub fn decide(&self, fates: &mut [Fate]) {
         let grid = Grid::new(self.geometry, self.level);
-        let mut fates = vec![Fate::Stays; self.clusters.len()];
         let mut near_lines = Vec::new();
         for pass in [Pass::Interiors, Pass::Edges, Pass::Corners] {
-            let incomplete = self.deferred_below.iter().filter_map(|at| grid.zone(*at, pass)).collect();
-            let run = PassRun { view: self, grid: &grid, pass, incomplete, fates: &fates };
+            let run = PassRun { view: self, grid: &grid, pass, incomplete: self.incomplete_zones(&grid, pass), fates };
             let by_thread = match pass {
                 Pass::Interiors => run.decide_interiors(),
                 Pass::Edges | Pass::Corners => run.decide_near_lines(&near_lines),
@@ -88,12 +102,29 @@ impl LevelView<'_> {
                 near_lines.extend(decisions.near_lines);
             }
         }
-        fates
     }
 
+    fn incomplete_zones(&self, grid: &Grid, pass: Pass) -> HashSet<Zone> {
+        let zones = self.deferred_below.iter().filter_map(|at| grid.zone(*at, pass));
+        // Neighbours mostly share their zone, and comparing is quicker than hashing.
+        let mut last = None;
+        zones.filter(|zone| last.replace(*zone) != Some(*zone)).collect()
+    }
+
+    /// In spacings, the part of a zone that lies in the region. It has no end where the zone ends first.
+    fn seen_part(&self, zone: Region) -> Rect {
+        let (region, spacing) = (self.region, self.geometry.spacing(self.level));
+        let edge = |is_within: bool, pile: i64, none: f64| if is_within { pile as f64 / spacing } else { none };
+        Rect {
+            min: [0, 1].map(|axis| edge(region.start[axis] > zone.start[axis], region.start[axis], f64::NEG_INFINITY)),
+            max: [0, 1].map(|axis| edge(region.end[axis] < zone.end[axis], region.end[axis], f64::INFINITY)),
+        }
+    }
+
+    #[inline]
     fn entrant(&self, index: u32) -> Entrant {
-        let cluster = &self.clusters[index as usize];
-        Entrant { rank: cluster.rank, at: self.geometry.in_spacings(cluster.at, self.level), index }
+        let ListedCluster { at, row, .. } = self.clusters[index as usize];
+        Entrant { rank: self.ranks[row as usize].into(), at: self.geometry.in_spacings(at, self.level), index }
     }
 }
 
@@ -135,15 +166,17 @@ impl PassRun<'_> {
     fn decide_interior(&self, cell: Range<u32>, members: &mut Vec<u32>, decisions: &mut Decisions) {
         let clusters = self.view.clusters;
         let interior = self.grid.cell(clusters[cell.start as usize].at).interior();
-        let inside = self.grid.region(interior, Pass::Interiors);
+        let inside = self.grid.region(interior, Pass::Interiors).bounds();
         // The third pass reaches furthest from the lines.
-        let beyond_later_passes = self.grid.region(interior, Pass::Corners);
+        let beyond_later_passes = self.grid.region(interior, Pass::Corners).bounds();
         members.clear();
-        for index in cell {
+        for index in cell.filter(|index| !self.fates[*index as usize].is_a_join()) {
             let at = clusters[index as usize].at;
-            if !beyond_later_passes.holds(at) {
-                decisions.near_lines.push(NearLine { at, index });
+            if beyond_later_passes.holds(at) {
+                members.push(index);
+                continue;
             }
+            decisions.near_lines.push(NearLine { at, index });
             if inside.holds(at) {
                 members.push(index);
             }
@@ -155,8 +188,9 @@ impl PassRun<'_> {
     fn decide_near_lines(&self, near_lines: &[NearLine]) -> Vec<Decisions> {
         let mut members = Vec::new();
         for &NearLine { at, index } in near_lines {
-            let has_joined = matches!(self.fates[index as usize], Fate::Joins(_));
-            if !has_joined && let Some(zone) = self.grid.zone(at, self.pass) {
+            if !self.fates[index as usize].is_a_join()
+                && let Some(zone) = self.grid.zone(at, self.pass)
+            {
                 members.push(InZone { zone, index });
             }
         }
@@ -168,15 +202,22 @@ impl PassRun<'_> {
         members.par_chunk_by(|a, b| a.zone == b.zone).fold(Decisions::default, decide).collect()
     }
 
-    /// Runs the paper's algorithm on a zone if all that belongs in it is known, and otherwise defers all its members.
+    /// Runs the paper's algorithm on a zone if all that belongs in it is known, and otherwise defers its members.
     fn decide_zone(&self, zone: Zone, members: impl ExactSizeIterator<Item = u32> + Clone, decisions: &mut Decisions) {
-        let is_known = self.view.region.covers(&self.grid.region(zone, self.pass))
+        let (view, piles, is_first_pass) = (self.view, self.grid.region(zone, self.pass), self.pass == Pass::Interiors);
+        let is_known = view.region.covers(&piles)
             && !self.incomplete.contains(&zone)
-            && members.clone().all(|index| self.fates[index as usize] != Fate::Deferred);
-        if !is_known {
+            && (is_first_pass || members.clone().all(|index| self.fates[index as usize] != Fate::Deferred));
+        let entrants = members.clone().map(|index| view.entrant(index));
+        if is_known {
+            if members.len() > 1 {
+                greedy::run(entrants, &mut decisions.joins);
+            }
+        } else if is_first_pass && view.level == view.geometry.deepest() && members.len() > FEW_TO_DEFER {
+            // Only these zones can be dense, and in them nothing is unknown but what lies beyond the region.
+            doubt::run(entrants, view.seen_part(piles), &mut decisions.joins, &mut decisions.deferred);
+        } else {
             decisions.deferred.extend(members);
-        } else if members.len() > 1 {
-            greedy::run(members.map(|index| self.view.entrant(index)), &mut decisions.joins);
         }
     }
 }

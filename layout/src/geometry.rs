@@ -89,8 +89,14 @@ pub enum Projection {
 // The system's functions may differ in the last bit between the machines that build and serve a plot; libm's do not.
 impl Projection {
     /// The value on a scale along which the axis is linear.
-    #[inline]
+    #[inline(always)]
     pub fn straighten(self, value: f64) -> f64 {
+        if self == Self::Linear { value } else { self.straighten_by_function(value) }
+    }
+
+    /// Kept out of line, so that the linear case is small enough to go into every loop over rows.
+    #[inline(never)]
+    fn straighten_by_function(self, value: f64) -> f64 {
         match self {
             Self::Linear => value,
             Self::Log => libm::log(value),
@@ -267,7 +273,7 @@ impl Geometry {
     }
 
     /// Where a position in data units lies on the plane.
-    #[inline]
+    #[inline(always)]
     pub fn place(&self, position: Point) -> Point {
         let ([x, y], [width, height]) = (&self.axes, self.size);
         match self.placement {
@@ -307,6 +313,18 @@ impl Geometry {
     pub fn square(&self, point: Point, level: u8) -> [i64; 2] {
         unit_square(self.in_spacings(point, level))
     }
+}
+
+/// As `f64::min` for numbers that are not NaN, in one instruction where that takes several.
+#[inline(always)]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// See [`lesser`].
+#[inline(always)]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// The pile that holds a point of the plane.

@@ -3,7 +3,12 @@
 
 use std::{cell::RefCell, hint::select_unpredictable};
 
-use crate::{Point, Rank, Rect, geometry::unit_square, packing::Packing};
+use crate::{
+    Point, Rect,
+    geometry::{greater, lesser, unit_square},
+    packing::Packing,
+    sorting::sort_by_word,
+};
 
 /// Up to this many entrants, comparing all pairs is faster than setting up the table of squares.
 const FEW: usize = 8;
@@ -11,7 +16,7 @@ const FEW: usize = 8;
 /// A cluster that takes part in the zone.
 #[derive(Clone, Copy)]
 pub struct Entrant {
-    pub rank: Rank,
+    pub rank: u128,
     /// In spacings.
     pub at: Point,
     pub index: u32,
@@ -24,6 +29,99 @@ pub struct Join {
     pub mark: u32,
 }
 
+/// Buffers that each thread reuses for all its zones.
+#[derive(Default)]
+struct Scratch {
+    entrants: Vec<Entrant>,
+    /// The places of the entrants, the most important first, each in a word of a [`Packing`].
+    order: Vec<u64>,
+    marks: Marks,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+/// Adds a join for each entrant that does not become a mark.
+pub fn run(entrants: impl Iterator<Item = Entrant>, joins: &mut Vec<Join>) {
+    with_zone(entrants, |zone, marks| {
+        if zone.entrants.len() <= FEW {
+            for entrant in zone.by_rank() {
+                match marks.nearest_of_few(entrant.at) {
+                    Some(nearest) => joins.push(Join { joiner: entrant.index, mark: nearest.index }),
+                    None => marks.add(entrant),
+                }
+            }
+            return;
+        }
+        let table = marks.lay_table(zone.entrants);
+        for entrant in zone.by_rank() {
+            let square = table.square_of(entrant.at);
+            match marks.nearest_around(table, square, entrant.at) {
+                Some(nearest) => joins.push(Join { joiner: entrant.index, mark: nearest.index }),
+                None => marks.add_in(square, entrant),
+            }
+        }
+        marks.clear_table(table);
+    });
+}
+
+/// The entrants of a zone.
+#[derive(Clone, Copy)]
+pub struct Lineup<'a> {
+    pub entrants: &'a [Entrant],
+    order: &'a [u64],
+}
+
+impl<'a> Lineup<'a> {
+    /// The most important first.
+    #[inline]
+    pub fn by_rank(self) -> impl Iterator<Item = &'a Entrant> {
+        let packing = Packing::for_items(self.entrants.len());
+        self.order.iter().map(move |word| &self.entrants[packing.index(*word)])
+    }
+}
+
+/// Lines the entrants up for `work`, which starts without marks.
+#[inline]
+pub fn with_zone(entrants: impl Iterator<Item = Entrant>, work: impl FnOnce(Lineup, &mut Marks)) {
+    SCRATCH.with_borrow_mut(|scratch| {
+        scratch.entrants.clear();
+        scratch.entrants.extend(entrants);
+        scratch.sort_by_rank();
+        scratch.marks.placed.clear();
+        scratch.marks.placed.push(NO_MARK);
+        work(Lineup { entrants: &scratch.entrants, order: &scratch.order }, &mut scratch.marks);
+    });
+}
+
+impl Scratch {
+    /// Fills `order`. A rank does not fit into a word beside an index, so this sorts by the first bits in which the
+    /// ranks differ, and then sorts the few ties by their whole ranks.
+    fn sort_by_rank(&mut self) {
+        let Self { entrants, order, .. } = self;
+        let packing = Packing::for_items(entrants.len());
+        let shared_bits = shared_leading_bits(entrants);
+        let word = |(place, entrant): (usize, &Entrant)| {
+            let telling_bits = ((entrant.rank << shared_bits) >> 64) as u64;
+            packing.pack(telling_bits >> (u64::BITS - packing.key_bits()), place)
+        };
+        order.clear();
+        order.extend(entrants.iter().enumerate().map(word));
+        sort_by_word(order, |word| *word);
+        for ties in order.chunk_by_mut(|a, b| packing.have_same_key(*a, *b)).filter(|run| run.len() > 1) {
+            ties.sort_unstable_by_key(|word| entrants[packing.index(*word)].rank);
+        }
+    }
+}
+
+/// How many leading bits all the ranks have in common, or 0 if the ranks are all equal.
+fn shared_leading_bits(entrants: &[Entrant]) -> u32 {
+    let Some(first) = entrants.first() else { return 0 };
+    let differing = entrants.iter().fold(0, |bits, entrant| bits | (entrant.rank ^ first.rank));
+    differing.leading_zeros() % u128::BITS
+}
+
 /// An entrant that has become a mark.
 struct Placed {
     at: Point,
@@ -33,128 +131,105 @@ struct Placed {
 /// The first entry of the list of marks. An empty square points to it, so the search needs no branch for that case.
 const NO_MARK: Placed = Placed { at: [f64::INFINITY; 2], index: 0 };
 
-/// Buffers that each thread reuses for all its zones.
+/// The marks of a zone so far.
 #[derive(Default)]
-struct Scratch {
-    unsorted: Vec<Entrant>,
-    words: Vec<u64>,
+pub struct Marks {
     /// The most important first.
-    entrants: Vec<Entrant>,
-    marks: Vec<Placed>,
-    /// For each square of the zone, the place in `marks` of the mark in it. All are zero between zones.
+    placed: Vec<Placed>,
+    /// For each square of the [`Table`], the place of the mark in it. All are zero between zones.
     squares: Vec<u32>,
 }
 
-thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
+/// A mark that is less than a spacing from an entrant.
+pub struct Nearest {
+    pub index: u32,
+    pub distance: f64,
 }
 
-/// Adds a join for each entrant that does not become a mark.
-pub fn run(entrants: impl Iterator<Item = Entrant>, joins: &mut Vec<Join>) {
-    SCRATCH.with_borrow_mut(|scratch| {
-        scratch.unsorted.clear();
-        scratch.unsorted.extend(entrants);
-        scratch.sort_by_rank();
-        scratch.marks.clear();
-        scratch.marks.push(NO_MARK);
-        if scratch.entrants.len() <= FEW { scratch.compare_all(joins) } else { scratch.compare_neighbours(joins) }
-    });
+/// Numbers the squares of a zone, row after row. A square is one spacing wide, so it holds at most one mark, and a mark
+/// within a spacing of an entrant is in one of the nine squares around it.
+#[derive(Clone, Copy)]
+pub struct Table {
+    first: [i64; 2],
+    columns: usize,
+    pub squares: usize,
 }
 
-impl Scratch {
-    /// Fills `entrants`. A rank does not fit into a word beside an index, so this sorts by the first bits in which the
-    /// ranks differ, and then sorts the few ties by their whole ranks.
-    fn sort_by_rank(&mut self) {
-        let Self { unsorted, words, entrants, .. } = self;
-        let packing = Packing::for_items(unsorted.len());
-        let shared_bits = shared_leading_bits(unsorted);
-        let word = |(place, entrant): (usize, &Entrant)| {
-            let telling_bits = ((u128::from(entrant.rank) << shared_bits) >> 64) as u64;
-            packing.pack(telling_bits >> (u64::BITS - packing.key_bits()), place)
-        };
-        words.clear();
-        words.extend(unsorted.iter().enumerate().map(word));
-        words.sort_unstable();
-        let entrant = |word: &u64| unsorted[packing.index(*word)];
-        for ties in words.chunk_by_mut(|a, b| packing.have_same_key(*a, *b)).filter(|run| run.len() > 1) {
-            ties.sort_unstable_by_key(|word| entrant(word).rank);
-        }
-        entrants.clear();
-        entrants.extend(words.iter().map(entrant));
+impl Table {
+    #[inline(always)]
+    pub fn square_of(self, at: Point) -> usize {
+        let [column, row] = unit_square(at);
+        (row - self.first[1]) as usize * self.columns + (column - self.first[0]) as usize
     }
 
-    fn compare_all(&mut self, joins: &mut Vec<Join>) {
-        for entrant in &self.entrants {
-            // The last mark is repeated to fill the array.
-            let candidates: [u32; FEW] = std::array::from_fn(|mark| mark.min(self.marks.len() - 1) as u32);
-            join_or_stay(entrant, candidates, &mut self.marks, joins);
-        }
+    /// The three rows of three squares around one.
+    #[inline(always)]
+    pub fn around(self, square: usize) -> [std::ops::Range<usize>; 3] {
+        let (below, above) = (square - self.columns, square + self.columns);
+        [below - 1..below + 2, square - 1..square + 2, above - 1..above + 2]
     }
+}
 
-    /// A square is one spacing wide, so it holds at most one mark, and a mark within a spacing of an entrant is in one
-    /// of the nine squares around it.
-    fn compare_neighbours(&mut self, joins: &mut Vec<Join>) {
-        let Some(bounds) = Rect::around(self.entrants.iter().map(|entrant| entrant.at)) else { return };
-        let (first, last) = (unit_square(bounds.min), unit_square(bounds.max));
+impl Marks {
+    pub fn lay_table(&mut self, entrants: &[Entrant]) -> Table {
+        let bounds = Rect::around(entrants.iter().map(|entrant| entrant.at)).unwrap_or(Rect::at([0.0; 2]));
         // A border of empty squares gives every entrant all its neighbours.
-        let [columns, rows] = [0, 1].map(|axis| (last[axis] - first[axis]) as usize + 3);
+        let (first, last) =
+            (unit_square(bounds.min).map(|index| index - 1), unit_square(bounds.max).map(|index| index + 1));
+        let [columns, rows] = [0, 1].map(|axis| (last[axis] - first[axis]) as usize + 1);
         if self.squares.len() < columns * rows {
             self.squares.resize(columns * rows, 0);
         }
-        let square_of = |at: Point| {
-            let [column, row] = unit_square(at);
-            (row - first[1] + 1) as usize * columns + (column - first[0] + 1) as usize
-        };
-        for entrant in &self.entrants {
-            let own = square_of(entrant.at);
-            let [below, beside, above] =
-                [own - columns, own, own + columns].map(|middle| &self.squares[middle - 1..middle + 2]);
-            let candidates =
-                [below[0], below[1], below[2], beside[0], beside[1], beside[2], above[0], above[1], above[2]];
-            if join_or_stay(entrant, candidates, &mut self.marks, joins) {
-                self.squares[own] = self.marks.len() as u32 - 1;
-            }
-        }
-        for mark in &self.marks[1..] {
-            self.squares[square_of(mark.at)] = 0;
+        Table { first, columns, squares: columns * rows }
+    }
+
+    pub fn clear_table(&mut self, table: Table) {
+        for mark in &self.placed[1..] {
+            self.squares[table.square_of(mark.at)] = 0;
         }
     }
-}
 
-/// How many leading bits all the ranks have in common, or 0 if the ranks are all equal.
-fn shared_leading_bits(entrants: &[Entrant]) -> u32 {
-    let Some(first) = entrants.first().map(|entrant| u128::from(entrant.rank)) else { return 0 };
-    let differing = entrants.iter().fold(0, |bits, entrant| bits | (u128::from(entrant.rank) ^ first));
-    differing.leading_zeros() % u128::BITS
-}
-
-/// The distance between two points, as the bits of its float. Floats that are not negative order as their bits do, and
-/// integers compare without a branch.
-#[inline(always)]
-fn distance_bits(a: Point, b: Point) -> u64 {
-    (a[0] - b[0]).abs().to_bits().max((a[1] - b[1]).abs().to_bits())
-}
-
-/// Returns whether the entrant became a mark. The candidates are places in `marks`.
-#[inline(always)]
-fn join_or_stay<const N: usize>(
-    entrant: &Entrant,
-    candidates: [u32; N],
-    marks: &mut Vec<Placed>,
-    joins: &mut Vec<Join>,
-) -> bool {
-    let (mut distances, mut least) = ([0; N], u64::MAX);
-    for (distance, mark) in distances.iter_mut().zip(candidates) {
-        *distance = distance_bits(marks[mark as usize].at, entrant.at);
-        least = least.min(*distance);
+    #[inline(always)]
+    fn add(&mut self, entrant: &Entrant) {
+        self.placed.push(Placed { at: entrant.at, index: entrant.index });
     }
-    if least >= 1f64.to_bits() {
-        marks.push(Placed { at: entrant.at, index: entrant.index });
-        return true;
+
+    #[inline(always)]
+    pub fn add_in(&mut self, square: usize, entrant: &Entrant) {
+        self.squares[square] = self.placed.len() as u32;
+        self.add(entrant);
     }
-    // Of two marks that are equally near, it joins the earlier one, which is the more important.
-    let if_nearest = |(distance, mark): (u64, u32)| select_unpredictable(distance == least, mark, u32::MAX);
-    let nearest = distances.into_iter().zip(candidates).map(if_nearest).fold(u32::MAX, u32::min);
-    joins.push(Join { joiner: entrant.index, mark: marks[nearest as usize].index });
-    false
+
+    #[inline(always)]
+    fn nearest_of_few(&self, at: Point) -> Option<Nearest> {
+        // The last mark is repeated to fill the array.
+        self.nearest::<FEW>(at, std::array::from_fn(|place| place.min(self.placed.len() - 1) as u32))
+    }
+
+    #[inline(always)]
+    pub fn nearest_around(&self, table: Table, square: usize, at: Point) -> Option<Nearest> {
+        let [below, beside, above] = table.around(square);
+        let (below, beside, above) = (&self.squares[below], &self.squares[beside], &self.squares[above]);
+        self.nearest(at, [below[0], below[1], below[2], beside[0], beside[1], beside[2], above[0], above[1], above[2]])
+    }
+
+    /// The candidates are places among the marks.
+    #[inline(always)]
+    fn nearest<const N: usize>(&self, at: Point, candidates: [u32; N]) -> Option<Nearest> {
+        let (mut distances, mut least) = ([0.0; N], 1.0);
+        for (distance, place) in distances.iter_mut().zip(candidates) {
+            let mark = self.placed[place as usize].at;
+            *distance = greater((mark[0] - at[0]).abs(), (mark[1] - at[1]).abs());
+            least = lesser(*distance, least);
+        }
+        if least >= 1.0 {
+            return None;
+        }
+        // Of two marks that are equally near, it joins the earlier one, which is the more important.
+        let mut nearest = u32::MAX;
+        for (distance, place) in distances.into_iter().zip(candidates) {
+            nearest = nearest.min(select_unpredictable(distance > least, u32::MAX, place));
+        }
+        Some(Nearest { index: self.placed[nearest as usize].index, distance: least })
+    }
 }

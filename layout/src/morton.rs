@@ -8,8 +8,10 @@ use rayon::prelude::*;
 
 use crate::{
     Geometry, Point, RowId,
+    density::spread_bits,
     geometry::{Pile, pile},
     packing::Packing,
+    sorting::sort_by_word,
 };
 
 /// One bit of a pile's column or row.
@@ -45,19 +47,8 @@ pub(crate) fn compare_squares(a: [i64; 2], b: [i64; 2]) -> Ordering {
     KeyBit::first_difference(a, b).map_or(Ordering::Equal, |KeyBit { axis, .. }| a[axis].cmp(&b[axis]))
 }
 
-/// Puts a zero before each bit, so that `abc` becomes `0a0b0c`.
-fn spread_bits(half: u32) -> u64 {
-    let steps = [
-        (16, 0x0000_ffff_0000_ffff),
-        (8, 0x00ff_00ff_00ff_00ff),
-        (4, 0x0f0f_0f0f_0f0f_0f0f),
-        (2, 0x3333_3333_3333_3333),
-        (1, 0x5555_5555_5555_5555),
-    ];
-    steps.into_iter().fold(u64::from(half), |bits, (shift, mask): (u32, u64)| (bits | bits << shift) & mask)
-}
-
 /// A pile's key, without the lowest `shift` bits of its column and row.
+#[inline]
 fn key([x, y]: Pile, shift: u32) -> u64 {
     spread_bits((x >> shift) as u32) | spread_bits((y >> shift) as u32) << 1
 }
@@ -72,7 +63,7 @@ pub fn spatial_order(geometry: &Geometry, positions: &[Point]) -> Vec<RowId> {
     let shift = bits_per_axis.saturating_sub(packing.key_bits() / 2);
     let word = |row: usize| packing.pack(key(pile(place(row)), shift), row);
     let mut words: Vec<u64> = (0..positions.len()).into_par_iter().map(word).collect();
-    words.sort_unstable();
+    sort_by_word(&mut words, |word| *word);
     if shift > 0 {
         let ties = words.par_chunk_by_mut(|a, b| packing.have_same_key(*a, *b)).filter(|run| run.len() > 1);
         ties.for_each(|run| run.sort_by(|a, b| compare(place(packing.index(*a)), place(packing.index(*b)))));

@@ -1,98 +1,78 @@
 //! Runs every level, from the deepest up, over the clusters of one node of the KD-tree.
 
-use rayon::prelude::*;
-
 use crate::{
-    Aggregation, Cluster, Geometry, Placement, Point, Points, Region, cells,
-    families::Merger,
+    Aggregation, ClusterList, Geometry, Placement, Point, Points, Region, cells,
+    families::Families,
     fates::{self, Fate, LevelView},
-    morton,
+    merger::Merger,
 };
 
-/// For each level, the clusters whose fate on that level is still open.
-pub type Backlog = Vec<Vec<Cluster>>;
-
-/// Settles all that depends on nothing outside `region`, and returns the deferred clusters for the parent node.
+/// Settles all that depends on nothing outside `region`, and returns the backlog for the parent node.
 ///
-/// A leaf starts with a cluster for each of its rows, on the deepest level. An inner node starts with what its two
-/// children returned. The root returns nothing.
+/// A backlog has for each level, in Z-order, the clusters whose fate is still open from that level up. A leaf starts
+/// with [`crate::backlog_of_rows`], and an inner node with what its two children returned. The root returns nothing.
 ///
 /// `finish` is called with a level and the marks, in Z-order, that first appear on it when one zooms in. Each of them
 /// stays the same from there down to the level on which it was formed.
-pub fn settle(
+pub fn settle_lists(
     geometry: &Geometry,
     aggregation: &Aggregation,
     points: &Points,
     region: Region,
-    mut backlog: Backlog,
-    mut finish: impl FnMut(u8, Vec<Cluster>),
-) -> Backlog {
-    backlog.resize_with(geometry.levels().into(), Vec::new);
-    let merger = Merger { geometry, aggregation, points };
-    let mut clusters = Vec::new();
-    let mut deferred_below = Vec::<Point>::new();
+    mut backlog: Vec<ClusterList>,
+    mut finish: impl FnMut(u8, &ClusterList),
+) -> Vec<ClusterList> {
+    backlog.resize_with(geometry.levels().into(), ClusterList::default);
+    let mut merger = Merger::new(geometry, aggregation, points);
+    let (mut staying, mut deferred_below) = (ClusterList::default(), Vec::<Point>::new());
     for level in (0..geometry.levels()).rev() {
-        let arrivals = std::mem::take(&mut backlog[usize::from(level)]);
-        add_in_z_order(&mut clusters, arrivals);
         let deferred = &mut backlog[usize::from(level)];
-        if level == geometry.deepest() {
-            let fates = fates::within_piles(&clusters);
-            apply_fates(&merger, level, &mut clusters, &fates, deferred);
-        }
-        let fates = match geometry.placement() {
-            Placement::Representative => {
-                LevelView { geometry, level, region, clusters: &clusters, deferred_below: &deferred_below }.fates()
-            }
-            Placement::Grid => cells::fates(geometry, level, region, &clusters),
+        let entering = staying.interleaved(std::mem::take(deferred));
+        let (clusters, ranks) = (entering.clusters(), &points.ranks);
+        let mut fates = match level == geometry.deepest() {
+            true => fates::within_piles(clusters, ranks),
+            false => vec![Fate::Stays; clusters.len()],
         };
-        let ended = apply_fates(&merger, level, &mut clusters, &fates, deferred);
-        deferred_below.extend(deferred.iter().map(|cluster| cluster.at));
-        finish(level + 1, ended);
+        let view = LevelView { geometry, level, region, clusters, ranks, deferred_below: &deferred_below };
+        match geometry.placement() {
+            Placement::Representative => view.decide(&mut fates),
+            Placement::Grid => cells::decide(&view, &mut fates),
+        }
+        let sorted_out = apply_fates(&mut merger, level, entering, &fates);
+        finish(level + 1, &sorted_out.ended);
+        (staying, *deferred) = (sorted_out.staying, sorted_out.deferred);
+        deferred_below.extend(deferred.clusters().iter().map(|cluster| cluster.at));
     }
-    finish(0, clusters);
+    finish(0, &staying);
     backlog
 }
 
-/// The sort is stable, so the clusters of one pile keep their order.
-fn add_in_z_order(clusters: &mut Vec<Cluster>, mut arrivals: Vec<Cluster>) {
-    if arrivals.is_empty() {
-        return;
-    }
-    arrivals.append(clusters);
-    *clusters = arrivals;
-    if !clusters.is_sorted_by(|a, b| morton::compare(a.at, b.at).is_le()) {
-        clusters.par_sort_by(|a, b| morton::compare(a.at, b.at));
-    }
+struct SortedOut {
+    staying: ClusterList,
+    deferred: ClusterList,
+    /// The marks of the level below that end here, because they joined another or were joined.
+    ended: ClusterList,
 }
 
-/// Merges each family into its head, moves the deferred clusters to `deferred`, and leaves those that stay.
-///
-/// Returns the marks of the level below that end here, because they joined another or were joined.
-fn apply_fates(
-    merger: &Merger,
-    level: u8,
-    clusters: &mut Vec<Cluster>,
-    fates: &[Fate],
-    deferred: &mut Vec<Cluster>,
-) -> Vec<Cluster> {
-    let mut families = merger.merge_all(level, clusters, fates).peekable();
-    let mut ended = Vec::with_capacity(clusters.len());
-    let mut fates = (0..).zip(fates);
-    clusters.retain_mut(|cluster| {
-        let Some((index, fate)) = fates.next() else { return true };
-        let merged = families.next_if(|family| family.head == index).map(|family| family.merged);
-        if merged.is_some() || matches!(fate, Fate::Joins(_)) {
-            let before = cluster.replace(merged, level);
-            // A cluster that was formed on this very level has never been a mark, only a part of one.
-            if before.formed_on > level {
-                ended.push(before);
-            }
+/// Merges each family into its head.
+fn apply_fates(merger: &mut Merger, level: u8, mut entering: ClusterList, fates: &[Fate]) -> SortedOut {
+    let (families, mut staying, mut deferred) = (Families::of(fates), ClusterList::default(), ClusterList::default());
+    let clusters = entering.clusters();
+    for (index, (cluster, fate)) in clusters.iter().zip(fates).enumerate() {
+        let list = match fate {
+            Fate::Stays => &mut staying,
+            Fate::Deferred => &mut deferred,
+            Fate::Joins(_) => continue,
+        };
+        if families.is_joined(index) {
+            let joiners = families.joiners(index).map(|joiner| &clusters[joiner]);
+            merger.merge(level, &entering, cluster, joiners, list);
+        } else {
+            list.push(*cluster, entering.merged(cluster));
         }
-        if *fate == Fate::Deferred {
-            // This moves the contents out. The empty cluster that it leaves is dropped.
-            deferred.push(cluster.replace(None, level));
-        }
-        *fate == Fate::Stays
-    });
-    ended
+    }
+    let mut in_a_family = (0..).zip(fates).map(|(index, fate)| fate.is_a_join() | families.is_joined(index));
+    // A cluster that was formed on this very level has never been a mark, only a part of one.
+    entering.retain(|cluster| in_a_family.next() == Some(true) && cluster.formed_on > level);
+    SortedOut { staying, deferred, ended: entering }
 }

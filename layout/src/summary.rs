@@ -3,10 +3,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::{
-    Axis, Function, Point, Points, Rect, RowId, Tally,
-    hull::{self, Outline},
-};
+use crate::{Function, Point, RowId, Tally};
 
 /// The shape that is drawn around the rows of a cluster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,7 +37,7 @@ pub struct Summary {
     /// The most important rows, in order.
     pub top: SmallVec<[RowId; 4]>,
     /// In data units: the hull's corners counterclockwise, or the box's least and greatest corner.
-    pub outline: Outline,
+    pub outline: SmallVec<[Point; 3]>,
 }
 
 impl Summary {
@@ -61,9 +58,7 @@ impl Summary {
 
     /// One measure over all groups.
     pub fn total(&self, functions: &[Function], measure: usize) -> Option<f64> {
-        let function = functions[measure];
-        let tallies = self.tallies.iter().skip(measure).step_by(functions.len());
-        function.result(tallies.fold(Tally::default(), |total, tally| function.combine(total, *tally)))
+        total(&self.tallies, functions, measure)
     }
 
     /// One measure over the group at this index.
@@ -86,38 +81,6 @@ impl Summary {
         }
     }
 
-    pub(crate) fn add_row(&mut self, aggregation: &Aggregation, points: &Points, row: RowId) {
-        let (index, functions) = (row as usize, &aggregation.functions);
-        let group = Group { id: points.groups.get(index).copied().unwrap_or(0), count: 1 };
-        let values = &points.values[index * functions.len()..];
-        self.add_group(functions, group, functions.iter().zip(values).map(|(function, value)| function.of(*value)));
-        self.offer_top(aggregation.top_k, points, row);
-        if aggregation.boundary.is_some() && self.outline.last() != Some(&points.positions[index]) {
-            self.outline.push(points.positions[index]);
-        }
-    }
-
-    pub(crate) fn add(&mut self, aggregation: &Aggregation, points: &Points, other: &Self) {
-        self.add_groups(&aggregation.functions, other);
-        for row in &other.top {
-            self.offer_top(aggregation.top_k, points, *row);
-        }
-        self.outline.extend_from_slice(&other.outline);
-    }
-
-    /// Drops the points of the outline that lie inside it.
-    pub(crate) fn tighten_outline(&mut self, aggregation: &Aggregation, axes: &[Axis; 2]) {
-        match aggregation.boundary {
-            None => {}
-            Some(Boundary::ConvexHull) => hull::reduce_to_hull(&mut self.outline, axes),
-            Some(Boundary::Bbox) => {
-                if let Some(rect) = Rect::around(self.outline.drain(..)) {
-                    self.outline.extend([rect.min, rect.max]);
-                }
-            }
-        }
-    }
-
     fn add_group(&mut self, functions: &[Function], group: Group, tallies: impl Iterator<Item = Tally>) {
         if self.groups.is_empty() {
             self.groups.push(group);
@@ -135,14 +98,12 @@ impl Summary {
             *total = function.combine(*total, tally);
         }
     }
+}
 
-    /// Puts a row into the list of the most important ones, if it belongs there. It goes after any of equal rank.
-    fn offer_top(&mut self, top_k: usize, points: &Points, row: RowId) {
-        let is_worse = |other: &&RowId| points.ranks[**other as usize] > points.ranks[row as usize];
-        let place = self.top.len() - self.top.iter().rev().take_while(is_worse).count();
-        if place < top_k {
-            self.top.truncate(top_k - 1);
-            self.top.insert(place, row);
-        }
-    }
+/// One measure over all groups. `tallies` has one for each measure, group after group.
+#[inline]
+pub(crate) fn total(tallies: &[Tally], functions: &[Function], measure: usize) -> Option<f64> {
+    let function = functions[measure];
+    let of_measure = tallies.chunks_exact(functions.len()).map(|of_group| of_group[measure]);
+    function.result(of_measure.fold(Tally::default(), |total, tally| function.combine(total, tally)))
 }

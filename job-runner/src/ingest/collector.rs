@@ -152,14 +152,16 @@ impl<'a> Collector<'a> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn check_numeric(column: &Column, value: Value) -> Result<()> {
     match (value, &column.numeric_at) {
-        (Value::Text(text), Some(path)) => {
-            let advice = "it must hold numbers or times; cast it, or give its type in spec.data.parse.columns";
-            let message = format!("column {:?} holds text, such as {}; {advice}", column.name, excerpt(text));
-            Err(Error::input(path, message))
-        }
+        (Value::Text(text), Some(path)) => Err(not_numeric(column, text, path)),
         _ => Ok(()),
     }
+}
+
+#[cold]
+fn not_numeric(column: &Column, text: &str, path: &str) -> Error {
+    let advice = "it must hold numbers or times; cast it, or give its type in spec.data.parse.columns";
+    Error::input(path, format!("column {:?} holds text, such as {}; {advice}", column.name, excerpt(text)))
 }

@@ -23,8 +23,6 @@ mod strand;
 mod trial;
 mod weight;
 
-use std::sync::{Mutex, PoisonError};
-
 pub use changes::StagedChange;
 pub use chunks::Chunk;
 pub use collector::{SkipReason, samples_per_partition};
@@ -117,10 +115,7 @@ fn read_alone(reader: StrandReader, unit: usize, has_helpers: bool) -> Result<St
         // The other processes wait for an invitation. An empty one tells them that there is nothing to read.
         reader.job.staging().put(Staged::Invitation.of(0), &Invitation::default())?;
     }
-    let all = Mutex::new(StagedRows::default());
-    reader.job.for_each_unit(&Share::ALL.of(reader.source.strands()), |strand| {
-        let part = reader.read(unit, strand)?;
-        all.lock().unwrap_or_else(PoisonError::into_inner).add(part)
-    })?;
-    Ok(all.into_inner().unwrap_or_else(PoisonError::into_inner))
+    let (mut all, strands) = (StagedRows::default(), Share::ALL.of(reader.source.strands()));
+    reader.job.gather_units(&strands, |strand| reader.read(unit, strand), |part| all.add(part))?;
+    Ok(all)
 }

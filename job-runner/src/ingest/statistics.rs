@@ -119,11 +119,22 @@ impl ColumnStatistics {
         !self.kinds.members().is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn see(&mut self, value: Value, scratch: &mut OwnedRow) {
-        self.kinds.add(value.kind().map_or(KindSet::default(), KindSet::of));
-        self.range = range_union(self.range, value.number().map(|number| [number; 2]));
-        if let (Some(values), false) = (&mut self.values, value == Value::Null) {
+        let Some(kind) = value.kind() else { return };
+        self.kinds.add(KindSet::of(kind));
+        if let Some(number) = value.number()
+            && !self.range.is_some_and(|[least, greatest]| least <= number && number <= greatest)
+        {
+            self.range = range_union(self.range, Some([number; 2]));
+        }
+        if self.values.is_some() {
+            self.list(value, scratch);
+        }
+    }
+
+    fn list(&mut self, value: Value, scratch: &mut OwnedRow) {
+        if let Some(values) = &mut self.values {
             scratch.0.clear();
             value.write(&mut scratch.0);
             if !values.contains(scratch) {

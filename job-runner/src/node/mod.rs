@@ -1,4 +1,4 @@
-//! Lays out one node of the KD-tree and stores its segment: a partition in the cluster phase, a seam in the merge phase.
+//! Lays out one node of the KD-tree, and makes its segment: a partition in the cluster phase, a seam in the merge phase.
 //!
 //! - `points` takes from the rows what the layout needs, and `level_stats` sums up the marks that it makes.
 //! - `backlog` writes and reads what a node hands to its parent. `density` counts the rows of a leaf.
@@ -11,7 +11,7 @@ mod points;
 use backlog::PackedBacklog;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use ssv_layout::{Backlog, Cluster, Geometry, NodeId, Points, RowId, settle};
+use ssv_layout::{ClusterList, Geometry, ListedCluster, NodeId, Points, RowId, backlog_of_rows, settle_lists};
 use ssv_store::format::{
     DensityPart, KeyEntry, LevelStats, Naming, NewSegment, Ranking, RowTable, Segment, SegmentRole, SegmentWriter,
 };
@@ -44,6 +44,22 @@ impl NodeReport {
     }
 }
 
+/// A node that is laid out, and not stored yet.
+pub struct LaidOut {
+    id: NodeId,
+    segment: NewSegment,
+    backlog: PackedBacklog,
+    report: NodeReport,
+}
+
+impl LaidOut {
+    pub fn store(self, job: &Job, partitioning: &Partitioning) -> Result<NodeReport> {
+        job.store.put_segment(&partitioning.tasks.target, &self.segment)?;
+        job.staging().put(Staged::Backlog.of(self.id as usize), &self.backlog)?;
+        Ok(self.report)
+    }
+}
+
 /// The work on one node.
 pub struct NodeLayout<'a> {
     job: &'a Job<'a>,
@@ -60,7 +76,7 @@ struct Settled {
     level_stats: Vec<LevelStats>,
     /// For each row, whether it was written as a mark of one row.
     stands_alone: Vec<bool>,
-    for_parent: Backlog,
+    for_parent: Vec<ClusterList>,
 }
 
 impl<'a> NodeLayout<'a> {
@@ -75,15 +91,14 @@ impl<'a> NodeLayout<'a> {
     }
 
     /// Lays out a leaf, whose table has its rows in Z-order. `keys` are its part of the index of keys.
-    pub fn partition(&self, keys: &[KeyEntry]) -> Result<NodeReport> {
+    pub fn partition(&self, keys: &[KeyEntry]) -> Result<LaidOut> {
         // First, so that their memory is free again before the layout takes its own.
         let naming = Naming::of(&self.partitioning.blueprint);
         let names = naming.map(|naming| naming.pack(self.table, self.ranking)).transpose()?;
         let density = density::pack(self.partitioning.density, &self.geometry, self.table, &self.points)?;
         let clusters = self.cluster_for_each_row();
         let mut rows: Vec<RowId> = clusters.iter().map(|cluster| cluster.row).collect();
-        let mut waiting = vec![Vec::new(); self.geometry.deepest().into()];
-        waiting.push(clusters);
+        let waiting = backlog_of_rows(&self.geometry, self.partitioning.tree.region(self.id), clusters);
 
         let mut writer = self.writer(SegmentRole::Partition);
         let settled = self.write_marks(&mut writer, waiting)?;
@@ -94,15 +109,16 @@ impl<'a> NodeLayout<'a> {
         writer.add_keys(keys)?;
         let density = density.map(|packed| writer.add_density(packed));
         let names = names.map(|frames| writer.add_names(frames).0);
-        Ok(NodeReport { density, names, ..self.store(writer, settled)? })
+        let laid_out = self.finish(writer, settled)?;
+        Ok(LaidOut { report: NodeReport { density, names, ..laid_out.report }, ..laid_out })
     }
 
     /// Lays out an inner node, from the clusters that its children could not settle.
-    pub fn seam(&self, mut waiting: Backlog) -> Result<NodeReport> {
-        backlog::place(&mut waiting, &self.geometry, &self.points);
+    pub fn seam(&self, mut waiting: Vec<ClusterList>) -> Result<LaidOut> {
+        waiting.iter_mut().for_each(ClusterList::sort);
         let mut writer = self.writer(SegmentRole::Seam);
         let settled = self.write_marks(&mut writer, waiting)?;
-        self.store(writer, settled)
+        self.finish(writer, settled)
     }
 
     fn writer(&self, role: SegmentRole) -> SegmentWriter<'_> {
@@ -111,54 +127,53 @@ impl<'a> NodeLayout<'a> {
 
     /// In Z-order, and within each pile the most important first. The layout prefers the earlier of two rows with the
     /// same rank, and the fetcher finds the first page of a huge pile in its first blocks.
-    fn cluster_for_each_row(&self) -> Vec<Cluster> {
+    fn cluster_for_each_row(&self) -> Vec<ListedCluster> {
         let Self { geometry, points, table, ranking, .. } = self;
-        let mut clusters: Vec<Cluster> =
-            (0..table.len()).into_par_iter().map(|row| Cluster::of_row(geometry, points, row)).collect();
-        clusters.par_chunk_by_mut(Cluster::shares_pile_with).filter(|pile| pile.len() > 1).for_each(|pile| {
-            pile.par_sort_unstable_by_key(|cluster| cluster.rank);
-            for tied in pile.chunk_by_mut(|a, b| a.rank == b.rank) {
+        let mut clusters: Vec<ListedCluster> =
+            (0..table.len()).into_par_iter().map(|row| ListedCluster::of_row(geometry, points, row)).collect();
+        let rank = |cluster: &ListedCluster| points.ranks[cluster.row as usize];
+        for pile in clusters.chunk_by_mut(ListedCluster::shares_pile_with).filter(|pile| pile.len() > 1) {
+            pile.sort_unstable_by_key(rank);
+            for tied in pile.chunk_by_mut(|a, b| rank(a) == rank(b)) {
                 tied.sort_by_cached_key(|cluster| ranking.row_hash(table.get(cluster.row)));
             }
-        });
+        }
         clusters
     }
 
-    fn write_marks(&self, writer: &mut SegmentWriter, waiting: Backlog) -> Result<Settled> {
+    fn write_marks(&self, writer: &mut SegmentWriter, waiting: Vec<ClusterList>) -> Result<Settled> {
         let Self { partitioning, geometry, points, .. } = self;
         let aggregation = partitioning.blueprint.aggregation();
         let mut level_stats = vec![LevelStats::default(); geometry.levels().into()];
         let mut stands_alone = vec![false; self.table.len() as usize];
         let mut written = Ok(());
-        let take_marks = |first_level: u8, marks: Vec<Cluster>| {
-            for mark in marks.iter().filter(|mark| mark.merged.is_none()) {
-                stands_alone[mark.row as usize] = true;
+        let take_marks = |first_level: u8, marks: &ClusterList| {
+            for mark in marks.clusters() {
+                stands_alone[mark.row as usize] |= mark.is_single();
             }
-            level_stats::add_marks(&mut level_stats, first_level, &marks, &aggregation.functions, points);
+            level_stats::add_marks(&mut level_stats, first_level, marks, &aggregation.functions, points);
             if written.is_ok() {
-                written = writer.add_marks(first_level, &marks);
+                written = writer.add_marks(first_level, marks);
             }
         };
-        let for_parent = settle(geometry, &aggregation, points, partitioning.tree.region(self.id), waiting, take_marks);
+        let region = partitioning.tree.region(self.id);
+        let for_parent = settle_lists(geometry, &aggregation, points, region, waiting, take_marks);
         written?;
         Ok(Settled { level_stats, stands_alone, for_parent })
     }
 
-    fn store(&self, writer: SegmentWriter, settled: Settled) -> Result<NodeReport> {
-        let (job, mut segment) = (self.job, writer.finish());
-        let backlog = backlog::pack(&settled.for_parent, self.table);
-        let record = job.spec().data.updates.as_ref().map(|_| self.record(&mut segment, &backlog)).transpose()?;
-        job.store.put_segment(&self.partitioning.tasks.target, &segment)?;
-        job.staging().put(Staged::Backlog.of(self.id as usize), &backlog)?;
-        let blocks = segment.blocks.len() as u64;
-        Ok(NodeReport {
+    fn finish(&self, writer: SegmentWriter, settled: Settled) -> Result<LaidOut> {
+        let (mut segment, backlog) = (writer.finish(), backlog::pack(settled.for_parent, self.table));
+        let record = self.job.spec().data.updates.as_ref().map(|_| self.record(&mut segment, &backlog)).transpose()?;
+        let report = NodeReport {
             segment: segment.describe(),
-            blocks,
+            blocks: segment.blocks.len() as u64,
             level_stats: settled.level_stats,
             density: None,
             names: None,
             record,
-        })
+        };
+        Ok(LaidOut { id: self.id, segment, backlog, report })
     }
 
     /// Adds the node's part of the ledger to its segment.

@@ -1,7 +1,5 @@
 //! The rows that ingest has read, ready to be placed.
 
-use std::sync::{Mutex, PoisonError};
-
 use ssv_sources::{Bookmark, Column};
 use ssv_store::format::{Blueprint, Dimensions, OwnedRow, rows};
 
@@ -72,12 +70,13 @@ impl Handover {
 
 /// Reads staged rows to count their groups, which ingest cannot do for a `top` dimension.
 pub fn count_groups(job: &Job, chosen: &GroupCounts, chunks: &[Chunk]) -> Result<GroupCounts> {
-    let (dimensions, all) = (Dimensions::new(&chosen.dimensions)?, Mutex::new(chosen.emptied()));
-    job.for_each_unit(&Share::ALL.of(chunks.len()), |index| {
+    let (dimensions, mut all) = (Dimensions::new(&chosen.dimensions)?, chosen.emptied());
+    let count_chunk = |index: usize| {
         let (mut counts, mut scratch) = (chosen.emptied(), OwnedRow::default());
         let run = job.staging().get_bytes(chunks[index].key())?;
         rows(&run).try_for_each(|row| counts.see(row, &dimensions, &mut scratch))?;
-        all.lock().unwrap_or_else(PoisonError::into_inner).add(counts)
-    })?;
-    Ok(all.into_inner().unwrap_or_else(PoisonError::into_inner))
+        Ok(counts)
+    };
+    job.gather_units(&Share::ALL.of(chunks.len()), count_chunk, |counts| all.add(counts))?;
+    Ok(all)
 }

@@ -1,9 +1,6 @@
 //! Takes leaves of the base apart. Their rows go through the intake again, as if the source had just given them.
 
-use std::{
-    collections::BTreeMap,
-    sync::{Mutex, PoisonError},
-};
+use std::collections::BTreeMap;
 
 use ssv_crds::Changes;
 use ssv_layout::NodeId;
@@ -31,6 +28,16 @@ pub struct Dissolved {
     pub changes: Changes,
 }
 
+impl Dissolved {
+    fn add(&mut self, Self { leaves, survivors, removed, changes }: Self) -> Result<()> {
+        self.leaves.extend(leaves);
+        self.changes.replaced += changes.replaced;
+        self.changes.deleted += changes.deleted;
+        self.survivors.add(survivors)?;
+        self.removed.add(removed)
+    }
+}
+
 pub struct Dissolver<'a> {
     pub job: &'a Job<'a>,
     pub base: &'a Base<'a>,
@@ -42,16 +49,8 @@ impl Dissolver<'_> {
     /// Adds those of the leaves that are not dissolved yet.
     pub fn dissolve(&self, leaves: impl IntoIterator<Item = NodeId>, all: &mut Dissolved) -> Result<()> {
         let whole = leaves.into_iter().filter(|leaf| !all.leaves.contains_key(leaf));
-        let (whole, all) = (Vec::from_iter(whole.map(|leaf| leaf as usize)), Mutex::new(all));
-        self.job.for_each_unit(&whole, |leaf| {
-            let Dissolved { leaves, survivors, removed, changes } = self.one(leaf as NodeId)?;
-            let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
-            all.leaves.extend(leaves);
-            all.changes.replaced += changes.replaced;
-            all.changes.deleted += changes.deleted;
-            all.survivors.add(survivors)?;
-            all.removed.add(removed)
-        })
+        let whole = Vec::from_iter(whole.map(|leaf| leaf as usize));
+        self.job.gather_units(&whole, |leaf| self.one(leaf as NodeId), |one| all.add(one))
     }
 
     fn one(&self, leaf: NodeId) -> Result<Dissolved> {

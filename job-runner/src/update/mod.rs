@@ -118,7 +118,7 @@ fn read_and_publish(job: &Job, mut base: Base, opened: Opened, new_files: usize,
     end_phase(BuildPhase::Partition);
     cluster::run(job, Share::ALL)?;
     end_phase(BuildPhase::Cluster);
-    merge::run(job)?;
+    merge::run(job, Share::ALL)?;
     end_phase(BuildPhase::Merge);
     index::run(job)?;
     end_phase(BuildPhase::Index);

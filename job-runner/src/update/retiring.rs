@@ -1,9 +1,6 @@
 //! Finds where the old rows of the keys are that an update replaces or deletes: in a leaf, or among the skipped rows.
 
-use std::{
-    collections::BTreeSet,
-    sync::{Mutex, PoisonError},
-};
+use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 use ssv_crds::Changes;
@@ -91,18 +88,22 @@ impl<'a> Suspects<'a> {
     }
 
     fn search(&mut self, retired: &RetiredKeys, round: i64) -> Result<()> {
-        let (holders, found) =
-            (self.first_register() + self.base.ledger.carried.registers.stored.len(), Mutex::new(Vec::new()));
-        self.job.for_each_unit(&Share::ALL.of(holders), |holder| {
-            let Some(roster) = self.roster(holder, retired)? else { return Ok(()) };
+        let holders = Share::ALL.of(self.first_register() + self.base.ledger.carried.registers.stored.len());
+        let if_suspect = |holder| {
+            let Some(roster) = self.roster(holder, retired)? else { return Ok(None) };
             let keys = roster.suspects(&retired.keys, |key| key.id);
-            if !keys.is_empty() {
-                self.job.staging().put(Staged::Suspects.key(holder, round), &keys)?;
-                found.lock().unwrap_or_else(PoisonError::into_inner).push(holder);
+            if keys.is_empty() {
+                return Ok(None);
             }
+            self.job.staging().put(Staged::Suspects.key(holder, round), &keys)?;
+            Ok(Some(holder))
+        };
+        let mut found = Vec::new();
+        self.job.gather_units(&holders, if_suspect, |holder| {
+            found.extend(holder);
             Ok(())
         })?;
-        self.holders.extend(found.into_inner().unwrap_or_else(PoisonError::into_inner));
+        self.holders.extend(found);
         Ok(())
     }
 

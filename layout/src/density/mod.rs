@@ -8,6 +8,7 @@ mod cell;
 mod pyramid;
 mod sums;
 
+pub(crate) use cell::spread_bits;
 pub use cell::{CellBounds, CellKey, CellRegion, CellWindow, LEAST_MAX_ZOOM, MOST_ZOOM, cell_index, max_zoom_for};
 pub use pyramid::{DensityRows, Entries, Tier, for_each_tier};
 pub use sums::{CellSum, Sums, SumsShape};

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::cell::{CellKey, MOST_ZOOM, cell_index};
-use crate::{Axis, Function, Point, Tally};
+use crate::{Axis, Function, Point, Tally, sorting::sort_by_word};
 
 /// A tier this small answers for all coarser zooms.
 const FEW_ENTRIES: usize = 128;
@@ -65,18 +65,19 @@ impl SortedRow {
 
 impl DensityRows<'_> {
     fn finest(&self, zoom: u8) -> Entries {
-        let key = |position: &Point| {
-            CellKey::new([0, 1].map(|axis| cell_index(self.axes[axis].fraction(position[axis]), zoom)))
+        let [x_axis, y_axis] = self.axes;
+        let key = |[x, y]: &Point| {
+            CellKey::new([cell_index(x_axis.fraction(*x), zoom), cell_index(y_axis.fraction(*y), zoom)])
         };
         let keys = self.positions.iter().map(key);
         let (keys, groups, tallies) = if self.groups.is_empty() && self.measure.is_none() {
             let mut keys: Vec<CellKey> = keys.collect();
-            keys.sort_unstable();
+            sort_by_word(&mut keys, |key| key.0);
             (keys, Vec::new(), Vec::new())
         } else {
             let group = |row: usize| self.groups.get(row).copied().unwrap_or(0);
             let mut rows: Vec<_> = keys.enumerate().map(|(row, key)| SortedRow::new(key, group(row), row)).collect();
-            rows.sort_unstable();
+            sort_by_word(&mut rows, |row| row.key().0);
             // Adding zero turns -0 into 0, which `min` and `max` would otherwise choose between by order.
             let tallies = |(function, values): (Function, &[f64])| {
                 rows.iter().map(|row| function.of(values[row.row()] + 0.0)).collect()

@@ -8,7 +8,7 @@ pub use regrowth::Regrown;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Point,
+    Point, Region,
     geometry::{Pile, pile},
 };
 
@@ -17,27 +17,6 @@ const LEAST_SHARE: f64 = 0.35;
 
 /// An index into the tree's nodes. The leaves come first, children before their parent, and the root last.
 pub type NodeId = u32;
-
-/// A rectangle of piles, from `start` up to but without `end`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Region {
-    pub start: [i64; 2],
-    pub end: [i64; 2],
-}
-
-impl Region {
-    pub const EVERYWHERE: Self = Self { start: [0; 2], end: [i64::MAX; 2] };
-    const NOWHERE: Self = Self { start: [0; 2], end: [0; 2] };
-
-    pub(crate) fn holds(&self, point: Point) -> bool {
-        let [x, y] = pile(point);
-        (self.start[0] <= x) & (x < self.end[0]) & (self.start[1] <= y) & (y < self.end[1])
-    }
-
-    pub(crate) fn covers(&self, other: &Self) -> bool {
-        (0..2).all(|axis| self.start[axis] <= other.start[axis] && other.end[axis] <= self.end[axis])
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Cut {
@@ -139,6 +118,15 @@ impl KdTree {
 
     pub fn children(&self, node: NodeId) -> Option<[NodeId; 2]> {
         self.nodes[node as usize].split.map(|split| split.children)
+    }
+
+    /// The parent of each node. The root has none.
+    pub fn parents(&self) -> Vec<Option<NodeId>> {
+        let mut parents = vec![None; self.nodes.len()];
+        for node in 0..=self.root() {
+            self.children(node).into_iter().flatten().for_each(|child| parents[child as usize] = Some(node));
+        }
+        parents
     }
 
     /// Whether a node's rows are one pile that was too large for a partition, and were dealt to its children in turn.

@@ -138,7 +138,7 @@ mod tests {
         assert!(tree.leaves().len() > old.leaves().len());
         for point in all {
             let (before, now) = (old.leaf_for(point, 0), tree.leaf_for(point, 0));
-            assert!(tree.region(now).holds(point));
+            assert!(tree.region(now).bounds().holds(point));
             assert_eq!(origins[now as usize], Some(before).filter(|leaf| *leaf != stump));
         }
         for (node, origin) in (0..).zip(origins) {
@@ -160,7 +160,7 @@ mod tests {
             let kept_leaves = regrown.origins[..regrown.tree.leaves().len()].iter().flatten().count();
             assert_eq!(kept_leaves, tree.leaves().len() - 1);
             tree = regrown.tree;
-            assert!(latest.iter().all(|point| tree.region(tree.leaf_for(*point, 0)).holds(*point)));
+            assert!(latest.iter().all(|point| tree.region(tree.leaf_for(*point, 0)).bounds().holds(*point)));
         }
         assert!(depth(&tree, tree.root()) < 20, "{}", depth(&tree, tree.root()));
     }

@@ -52,7 +52,7 @@ proptest! {
 
     #[test]
     fn marks_do_not_depend_on_partitions_row_order_or_threads(case in cases(), capacity in 1..300usize) {
-        let whole = Plot::build(&case, case.points(), usize::MAX);
+        let whole = Plot::build_plainly(&case, case.points());
         let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         let split = one_thread.install(|| Plot::build(&case, data::shuffled(&case.points()), capacity));
         prop_assert!(whole.described() == split.described());
@@ -133,6 +133,25 @@ fn partitions_settle_nearly_everything_even_when_importance_is_an_axis() {
         assert!(plot.leaf_sizes.len() >= 4);
         assert!(plot.handed_on < case.rows / 10, "{importance:?}: {} clusters were handed on", plot.handed_on);
     }
+}
+
+#[test]
+fn cuts_through_dense_zones_change_no_mark() {
+    for (seed, shape) in (0..).zip(Shape::ALL) {
+        for (importance, levels) in Importance::ALL.into_iter().zip([1, 2].into_iter().cycle()) {
+            let case = Case { seed, rows: 60_000, shape, importance, levels, span: [70.0, 45.0], ..Case::default() };
+            let [whole, split] = [Plot::build_plainly(&case, case.points()), Plot::build(&case, case.points(), 9000)];
+            assert!(whole.described() == split.described(), "{case:?}");
+        }
+    }
+}
+
+#[test]
+fn partitions_settle_most_of_a_dense_zone_that_they_share() {
+    let case = Case { rows: 200_000, shape: Shape::Uniform, levels: 1, span: [60.0; 2], ..Case::default() };
+    let plot = Plot::build(&case, case.points(), 70_000);
+    assert!(plot.leaf_sizes.len() >= 3);
+    assert!(plot.handed_on < case.rows / 2, "{} clusters were handed on", plot.handed_on);
 }
 
 #[test]

@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use ssv_layout::{Aggregation, Backlog, Cluster, Geometry, KdTree, Points, RowId, settle};
+use ssv_layout::{
+    Aggregation, Cluster, ClusterList, Geometry, KdTree, ListedCluster, Points, Region, RowId, backlog_of_rows, settle,
+    settle_lists, spatial_order,
+};
 
 use crate::data::Case;
 
@@ -21,31 +24,37 @@ impl Plot {
     pub fn build(case: &Case, points: Points, capacity: usize) -> Self {
         let (geometry, aggregation) = (case.geometry(), case.aggregation());
         let tree = KdTree::new(points.positions.iter().map(|position| geometry.place(*position)), capacity);
-        let mut backlogs: Vec<Backlog> = vec![vec![Vec::new(); case.levels.into()]; tree.root() as usize + 1];
-        for row in 0..points.ranks.len() {
-            let cluster = Cluster::of_row(&geometry, &points, row as RowId);
-            let leaf = tree.leaf_for(cluster.at, cluster.rank.1);
-            backlogs[leaf as usize][usize::from(geometry.deepest())].push(cluster);
+        let mut rows = vec![Vec::new(); tree.leaves().len()];
+        for row in spatial_order(&geometry, &points.positions) {
+            let cluster = ListedCluster::of_row(&geometry, &points, row);
+            rows[tree.leaf_for(cluster.at, points.ranks[row as usize].1) as usize].push(cluster);
         }
-        let size = |backlog: &Backlog| backlog.iter().map(Vec::len).sum::<usize>();
-        let leaf_sizes = tree.leaves().map(|leaf| size(&backlogs[leaf as usize])).collect();
+        let leaf_sizes = rows.iter().map(Vec::len).collect();
+        let size = |backlog: &[ClusterList]| backlog.iter().map(|list| list.clusters().len()).sum::<usize>();
 
-        let (mut levels, mut handed_on) = (vec![Vec::new(); case.levels.into()], 0);
+        let (mut levels, mut backlogs) = (vec![Vec::new(); case.levels.into()], Vec::<Vec<ClusterList>>::new());
         for node in 0..=tree.root() {
-            let mut backlog = std::mem::take(&mut backlogs[node as usize]);
-            for child in tree.children(node).into_iter().flatten() {
-                backlog.iter_mut().zip(&mut backlogs[child as usize]).for_each(|(all, some)| all.append(some));
-            }
-            let rest = settle(&geometry, &aggregation, &points, tree.region(node), backlog, |first, marks| {
-                for mark in marks {
-                    (first..=mark.formed_on).for_each(|level| levels[usize::from(level)].push(mark.clone()));
-                }
-            });
-            handed_on += if tree.children(node).is_none() { size(&rest) } else { 0 };
-            backlogs[node as usize] = rest;
+            let backlog = match tree.children(node) {
+                None => backlog_of_rows(&geometry, tree.region(node), std::mem::take(&mut rows[node as usize])),
+                Some([low, high]) => backlogs[low as usize].iter().zip(&backlogs[high as usize]).map(joined).collect(),
+            };
+            let finish = |first, marks: &ClusterList| add_to_levels(&mut levels, first, marks.to_clusters(&points));
+            backlogs.push(settle_lists(&geometry, &aggregation, &points, tree.region(node), backlog, finish));
         }
         assert_eq!(size(&backlogs[tree.root() as usize]), 0, "the root settles everything");
+        let handed_on = tree.leaves().map(|leaf| size(&backlogs[leaf as usize])).sum();
         Self { geometry, aggregation, points, span: case.span, levels, leaf_sizes, handed_on }
+    }
+
+    /// With no partitions, and with every row on every level.
+    pub fn build_plainly(case: &Case, points: Points) -> Self {
+        let (geometry, aggregation, rows) = (case.geometry(), case.aggregation(), points.ranks.len());
+        let (mut levels, mut backlog) = (vec![Vec::new(); case.levels.into()], vec![Vec::new(); case.levels.into()]);
+        backlog[usize::from(geometry.deepest())]
+            .extend((0..rows as RowId).map(|row| Cluster::of_row(&geometry, &points, row)));
+        let finish = |first, marks| add_to_levels(&mut levels, first, marks);
+        settle(&geometry, &aggregation, &points, Region::EVERYWHERE, backlog, finish);
+        Self { geometry, aggregation, points, span: case.span, levels, leaf_sizes: vec![rows], handed_on: 0 }
     }
 
     /// The rows of each mark of each level, found by following the children that the marks name.
@@ -87,5 +96,18 @@ impl Plot {
             levels.flat_map(|(level, marks)| marks.iter().map(move |mark| describe(level, mark))).collect();
         lines.sort();
         lines
+    }
+}
+
+fn joined((low, high): (&ClusterList, &ClusterList)) -> ClusterList {
+    let mut both = low.clone();
+    high.clusters().iter().for_each(|cluster| both.push(*cluster, high.merged(cluster)));
+    both.sort();
+    both
+}
+
+fn add_to_levels(levels: &mut [Vec<Cluster>], first: u8, marks: Vec<Cluster>) {
+    for mark in marks {
+        (first..=mark.formed_on).for_each(|level| levels[usize::from(level)].push(mark.clone()));
     }
 }

@@ -3,7 +3,7 @@
 use std::{
     path::{Path, PathBuf},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, Transaction, TransactionBehavior};
@@ -15,6 +15,9 @@ use crate::{Error, Result, error::check_version, format};
 const APPLICATION_ID: u32 = 0x7373_7670;
 
 const LONGEST_LOG_BYTES: u64 = 512 << 20;
+
+/// For another process's write.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
 
 pub struct Connections {
     path: PathBuf,
@@ -98,11 +101,30 @@ impl Connections {
         result
     }
 
+    /// Turns the write-ahead log on for good. It lets readers go on during a write, but has every page written twice. So
+    /// a new file, which has nothing to read yet, starts without it.
+    pub fn start_log(&self) -> Result<()> {
+        let deadline = Instant::now() + LONGEST_WAIT;
+        loop {
+            match self.outside_transaction(|writer| Ok(writer.execute_batch("PRAGMA journal_mode = WAL")?)) {
+                // For this one statement, SQLite does not wait for another process's write.
+                Err(Error::Sqlite(cause))
+                    if cause.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) && Instant::now() < deadline =>
+                {
+                    std::thread::sleep(Duration::from_millis(10));
+                }
+                result => return result,
+            }
+        }
+    }
+
     /// Starts to move the write-ahead log into the file, on a thread of its own, since that mostly waits for the disk.
     pub fn flush_later(&self) -> Result<()> {
         // SQLite reuses the log only when a write finds all of it moved. If writes keep ahead, they must wait once.
-        if std::fs::metadata(beside(&self.path, "-wal")).is_ok_and(|log| log.len() > LONGEST_LOG_BYTES) {
-            return self.flush();
+        match std::fs::metadata(beside(&self.path, "-wal")) {
+            Ok(log) if log.len() > LONGEST_LOG_BYTES => return self.flush(),
+            Ok(_) => {}
+            Err(_) => return Ok(()),
         }
         let flusher = self.writable()?.flusher.clone();
         // A failure is ignored here, because the flush that publishes the build will meet it again.
@@ -151,7 +173,7 @@ fn connect(path: &Path) -> Result<Connection> {
 }
 
 fn configure(connection: &Connection) -> Result<()> {
-    connection.busy_timeout(Duration::from_secs(120))?;
+    connection.busy_timeout(LONGEST_WAIT)?;
     Ok(connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 0")?)
 }
 
@@ -173,7 +195,6 @@ fn initialize(connection: &Connection) -> Result<()> {
     Ok(connection.execute_batch(&format!(
         "PRAGMA page_size = 16384;
          PRAGMA auto_vacuum = INCREMENTAL;
-         PRAGMA journal_mode = WAL;
          BEGIN IMMEDIATE;
          PRAGMA application_id = {APPLICATION_ID};
          PRAGMA user_version = {version};

@@ -31,6 +31,9 @@ use crate::{
     format::{BlockId, BlockInfo, BuildManifest, Layer, NewSegment, SegmentId},
 };
 
+/// Without the write-ahead log, each write waits for the disk. Below this size that costs more than writing twice.
+const SMALL_SEGMENT_BYTES: usize = 1 << 20;
+
 pub struct EmbeddedStore {
     connections: Connections,
     staging: StagingFolder,
@@ -145,6 +148,9 @@ impl Store for EmbeddedStore {
     }
 
     fn put_segment(&self, build: &BuildId, segment: &NewSegment) -> Result<()> {
+        if segment.blocks.iter().map(|block| block.data.len()).sum::<usize>() < SMALL_SEGMENT_BYTES {
+            self.connections.start_log()?;
+        }
         self.connections.write(|transaction| {
             let entry = catalog::existing(transaction, build)?;
             entry.check_own(segment.id)?;
@@ -163,6 +169,7 @@ impl Store for EmbeddedStore {
     }
 
     fn publish_build(&self, manifest: &BuildManifest) -> Result<()> {
+        self.connections.start_log()?;
         self.connections.write(|transaction| {
             catalog::publish(transaction, manifest)?;
             self.holds.create(&manifest.build)

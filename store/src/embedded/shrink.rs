@@ -9,7 +9,7 @@ use crate::Result;
 /// and the next build fills those gaps anyway.
 const PAGES_PER_FREE_PAGE: u32 = 8;
 
-/// 64 MiB. After each step the log is emptied, and another process gets its turn to write.
+/// 64 MiB. After each step, another process gets its turn to write.
 const PAGES_PER_STEP: u32 = 4096;
 
 /// The value of `PRAGMA auto_vacuum` for a file that keeps track of what points to each page.
@@ -24,7 +24,7 @@ pub fn give_room_back(connections: &Connections) -> Result<()> {
         if pragma("auto_vacuum")? == INCREMENTAL {
             for _ in 0..free_pages.div_ceil(PAGES_PER_STEP) {
                 connections.write(|transaction| move_some_pages(transaction))?;
-                connections.flush()?;
+                connections.flush_later()?;
             }
         } else if let Err(error) = connections.outside_transaction(rewrite) {
             tracing::warn!("the store keeps the room of a replaced build, because it cannot be rewritten: {error}");

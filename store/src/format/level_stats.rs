@@ -15,22 +15,23 @@ impl LevelStats {
     pub fn add_mark(&mut self, count: u64, measures: impl Iterator<Item = Option<f64>>) {
         self.marks += 1;
         self.rows += count;
-        self.widen([Some(count as f64)].into_iter().chain(measures).map(|value| value.map(|value| [value; 2])));
+        self.widen(0, Some([count as f64; 2]));
+        (1..).zip(measures).for_each(|(index, value)| self.widen(index, value.map(|value| [value; 2])));
     }
 
     pub fn add(&mut self, other: &Self) {
         self.marks += other.marks;
         self.rows += other.rows;
-        self.widen(other.ranges.iter().copied());
+        other.ranges.iter().enumerate().for_each(|(index, range)| self.widen(index, *range));
     }
 
-    #[inline]
-    fn widen(&mut self, ranges: impl Iterator<Item = Option<[f64; 2]>>) {
-        for (index, range) in ranges.enumerate() {
-            match self.ranges.get_mut(index) {
-                Some(known) => *known = range_union(*known, range),
-                None => self.ranges.push(range),
-            }
+    /// The ranges before this one must be there.
+    #[inline(always)]
+    fn widen(&mut self, index: usize, range: Option<[f64; 2]>) {
+        match (self.ranges.get_mut(index), range) {
+            (Some(Some(known)), Some(range)) if known[0] <= range[0] && range[1] <= known[1] => {}
+            (Some(known), _) => *known = range_union(*known, range),
+            (None, _) => self.ranges.push(range),
         }
     }
 }

@@ -2,10 +2,11 @@
 //! The details start with their length, so that a reader can skip them.
 
 use smallvec::SmallVec;
-use ssv_layout::{Cluster, Group, Merged, RowId, Summary, Tally, prefetch};
+use ssv_layout::{Cluster, ClusterList, Group, ListedCluster, Merged, MergedRef, RowId, Summary, Tally};
 
 use super::{
-    Row, RowTable, append_row,
+    Row, RowTable,
+    row::PREFETCH_BATCH,
     value::{read_number, write_number},
     wire::{Reader, write_sized, write_varint},
 };
@@ -14,30 +15,37 @@ use crate::{Error, Result};
 /// If a corner of the outline is one of this many best rows, its index among them is stored in place of its position.
 const NAMED_CORNERS: usize = 3;
 
-/// Appends up to a few hundred marks.
+/// As [`write_listed_marks`], for clusters that own their contents.
 pub fn write_marks(out: &mut Vec<u8>, clusters: &[&Cluster], table: &RowTable) {
-    prefetch(clusters.iter().copied());
-    table.prefetch(clusters.iter().map(|cluster| cluster.row));
-    let others = clusters.iter().filter_map(|cluster| cluster.merged.as_ref()?.summary.top.get(1..));
-    table.prefetch(others.flatten().copied());
-    let mut scratch = Vec::new();
-    clusters.iter().for_each(|cluster| write_mark(out, cluster, table, &mut scratch));
+    let list = ClusterList::from_iter(clusters.iter().copied());
+    write_listed_marks(out, list.clusters(), &list, table);
 }
 
-fn write_mark(out: &mut Vec<u8>, cluster: &Cluster, table: &RowTable, scratch: &mut Vec<u8>) {
-    append_row(out, table.get(cluster.row));
-    out.push(cluster.formed_on);
-    let Some(merged) = &cluster.merged else { return write_varint(out, 0) };
-    scratch.clear();
-    write_details(scratch, cluster.row, merged, table);
-    write_sized(out, scratch);
+/// Appends some clusters of a list.
+pub fn write_listed_marks(out: &mut Vec<u8>, marks: &[ListedCluster], list: &ClusterList, table: &RowTable) {
+    let mut details = Vec::new();
+    for batch in marks.chunks(PREFETCH_BATCH) {
+        table.prefetch(batch.iter().map(|mark| mark.row));
+        for mark in batch {
+            table.append_to(out, mark.row);
+            out.push(mark.formed_on);
+            match list.merged(mark) {
+                None => write_varint(out, 0),
+                Some(merged) => {
+                    details.clear();
+                    write_details(&mut details, mark.row, merged, table);
+                    write_sized(out, &details);
+                }
+            }
+        }
+    }
 }
 
-#[inline]
-fn write_details(out: &mut Vec<u8>, own: RowId, merged: &Merged, table: &RowTable) {
-    let Summary { groups, tallies, top, outline } = &merged.summary;
-    write_varint(out, merged.children.len() as u64);
-    out.extend(merged.children.as_flattened().iter().map(|step| *step as u8));
+#[inline(always)]
+fn write_details(out: &mut Vec<u8>, own: RowId, merged: MergedRef, table: &RowTable) {
+    let MergedRef { children, groups, tallies, top, outline } = merged;
+    write_varint(out, children.len() as u64);
+    children.iter().for_each(|child| out.extend_from_slice(&[child[0] as u8, child[1] as u8]));
     write_varint(out, groups.len() as u64);
     for group in groups {
         write_varint(out, group.id.into());
@@ -51,14 +59,14 @@ fn write_details(out: &mut Vec<u8>, own: RowId, merged: &Merged, table: &RowTabl
     }
     // The first of the best rows is the mark's own.
     write_varint(out, top.len() as u64);
-    top.iter().skip(1).for_each(|row| append_row(out, table.get(*row)));
+    top.iter().skip(1).for_each(|row| table.append_to(out, *row));
     write_varint(out, outline.len() as u64);
     if outline.is_empty() {
         return;
     }
     let mut known = [[f64::NAN; 2]; NAMED_CORNERS];
-    let rows = [&own].into_iter().chain(top.iter().skip(1));
-    known.iter_mut().zip(rows).for_each(|(position, row)| *position = table.get(*row).position());
+    known[0] = table.get(own).position();
+    known.iter_mut().zip(top).skip(1).for_each(|(position, row)| *position = table.get(*row).position());
     for corner in outline {
         let place = known.iter().position(|position| position == corner);
         out.push(place.unwrap_or(NAMED_CORNERS) as u8);

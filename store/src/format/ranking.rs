@@ -131,7 +131,7 @@ impl Ranking {
         ranks
     }
 
-    #[inline]
+    #[inline(always)]
     fn key_without_row_hash<'a>(&self, row: Row<'a>) -> SortKey<'a> {
         let mut key = SortKey { importance: MISSING, text: None, tie_hash: self.tie_hash(row), row_hash: 0 };
         let Some(ImportanceColumn { column, kind, descending }) = self.importance else { return key };

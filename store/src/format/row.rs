@@ -12,7 +12,7 @@ use super::{
 };
 
 /// Rows are prefetched and then written this many at a time, which is few enough to stay in the processor's cache.
-pub const PREFETCH_BATCH: usize = 128;
+pub(super) const PREFETCH_BATCH: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row<'a>(pub &'a [u8]);
@@ -24,7 +24,7 @@ impl<'a> Row<'a> {
         std::iter::from_fn(move || Value::read(&mut reader))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(self, column: usize) -> Value<'a> {
         let mut reader = Reader(self.0);
         let skipped = (0..column).try_for_each(|_| Value::skip(&mut reader));
@@ -49,7 +49,7 @@ impl<'a> Row<'a> {
     }
 
     /// In data units. Only rows that have a position are stored.
-    #[inline]
+    #[inline(always)]
     pub fn position(self) -> Point {
         let mut reader = Reader(self.0);
         [read_number(&mut reader).unwrap_or(f64::NAN), read_number(&mut reader).unwrap_or(f64::NAN)]
@@ -123,23 +123,22 @@ impl RowTable {
             self.prefetch(ids.iter().copied());
             for id in ids {
                 table.starts.push(table.run.len());
-                table.run.extend_from_slice(&self.run[self.span(*id)]);
+                self.append_to(&mut table.run, *id);
             }
         }
         table
     }
 
-    /// Appends up to a few hundred rows to a run.
-    pub(super) fn append_rows(&self, run: &mut Vec<u8>, ids: &[RowId]) {
-        self.prefetch(ids.iter().copied());
-        ids.iter().for_each(|id| run.extend_from_slice(&self.run[self.span(*id)]));
+    /// Appends a row to a run.
+    #[inline(always)]
+    pub(super) fn append_to(&self, run: &mut Vec<u8>, id: RowId) {
+        run.extend_from_slice(&self.run[self.span(id)]);
     }
 
     /// Touches the rows in one tight loop, so that the processor fetches them from memory side by side.
     #[inline]
     pub(super) fn prefetch(&self, ids: impl Iterator<Item = RowId>) {
-        let spans: Vec<_> = ids.map(|id| self.span(id)).collect();
-        std::hint::black_box(spans.iter().fold(0, |bits, span| bits ^ self.run[span.start] ^ self.run[span.end - 1]));
+        std::hint::black_box(ids.fold(0, |bits, id| bits ^ self.run[self.starts[id as usize]]));
     }
 
     /// Where a row is in the run, with its length.
@@ -155,7 +154,7 @@ impl RowTable {
         self.len() - 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, id: RowId) -> Row<'_> {
         Row(Reader(&self.run[self.starts[id as usize]..]).sized().unwrap_or_default())
     }

@@ -1,7 +1,7 @@
 //! Cuts the marks, rows and keys of one node into compressed blocks of neighbours.
 
 use rayon::prelude::*;
-use ssv_layout::{Cluster, Geometry, Point, Points, Rect, RowId, split_spatially};
+use ssv_layout::{ClusterList, Geometry, ListedCluster, Point, Points, Rect, RowId, split_spatially};
 
 use super::{
     block::{BlockId, BlockInfo, BlockKind, Layer, NewBlock, SegmentId},
@@ -9,9 +9,9 @@ use super::{
     density::{DensityPart, PackedDensity},
     highlights::Highlights,
     key::{KeyEntry, key_place},
-    mark::write_marks,
+    mark::write_listed_marks,
     ranking::Ranking,
-    row::{PREFETCH_BATCH, RowTable},
+    row::RowTable,
     segment::{NewSegment, SegmentRole},
 };
 use crate::Result;
@@ -46,15 +46,16 @@ impl<'a> SegmentWriter<'a> {
     }
 
     /// Adds marks, in Z-order, that first appear on one level.
-    pub fn add_marks(&mut self, first_level: u8, marks: &[Cluster]) -> Result<()> {
+    pub fn add_marks(&mut self, first_level: u8, list: &ClusterList) -> Result<()> {
         let table = self.table;
-        let write = |out: &mut _, marks: &[&Cluster]| write_marks(out, marks, table);
-        let index_fields = |marks: &[&Cluster]| IndexFields {
+        let write = |out: &mut _, marks: &[ListedCluster]| write_listed_marks(out, marks, list, table);
+        let index_fields = |marks: &[ListedCluster]| IndexFields {
             last_level: marks.iter().map(|mark| mark.formed_on).max().unwrap_or(first_level),
             ranks: None,
         };
         // Marks that last one level get blocks of their own, so that a search on a deeper level does not read them.
-        let (brief, lasting): (Vec<_>, Vec<_>) = marks.iter().partition(|mark| mark.formed_on == first_level);
+        let (brief, lasting): (Vec<ListedCluster>, Vec<_>) =
+            list.clusters().iter().partition(|mark| mark.formed_on == first_level);
         for marks in [brief, lasting] {
             self.add_items(Layer::marks(first_level), &marks, |mark| mark.at, write, index_fields)?;
         }
@@ -65,7 +66,7 @@ impl<'a> SegmentWriter<'a> {
     pub fn add_rows(&mut self, rows: &[RowId], points: &Points, ranking: Ranking) -> Result<()> {
         let (geometry, table) = (self.geometry, self.table);
         let rank_range = |rows: &[RowId]| {
-            let rank = |row: &&RowId| points.ranks[**row as usize];
+            let rank = |row: &&RowId| u128::from(points.ranks[**row as usize]);
             let (best, worst) = (rows.iter().min_by_key(rank)?, rows.iter().max_by_key(rank)?);
             let [least, _] = ranking.key(table.get(*best)).bounds();
             let [_, greatest] = ranking.key(table.get(*worst)).bounds();
@@ -73,7 +74,8 @@ impl<'a> SegmentWriter<'a> {
         };
         let index_fields = |rows: &[RowId]| IndexFields { last_level: 0, ranks: rank_range(rows) };
         let place = |row: &RowId| geometry.place(points.positions[*row as usize]);
-        self.add_items(Layer::ROWS, rows, place, |out, rows| table.append_rows(out, rows), index_fields)
+        let write = |out: &mut _, rows: &[RowId]| rows.iter().for_each(|row| table.append_to(out, *row));
+        self.add_items(Layer::ROWS, rows, place, write, index_fields)
     }
 
     /// Adds copies of the most important rows of the table.
@@ -124,9 +126,12 @@ impl<'a> SegmentWriter<'a> {
         write: impl Fn(&mut Vec<u8>, &[T]) + Sync,
         index_fields: impl Fn(&[T]) -> IndexFields + Sync,
     ) -> Result<()> {
+        if items.is_empty() {
+            return Ok(());
+        }
         let encode = |items: &[T]| {
             let mut bytes = Vec::with_capacity(2 * BLOCK_BYTES);
-            items.chunks(PREFETCH_BATCH).for_each(|batch| write(&mut bytes, batch));
+            write(&mut bytes, items);
             bytes
         };
         let trial: Vec<T> = items.iter().step_by((items.len() / TRIAL_ITEMS).max(1)).copied().collect();

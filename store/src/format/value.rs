@@ -155,10 +155,13 @@ impl<'a> Value<'a> {
     }
 
     /// Passes over a value without checking that its text is UTF-8.
-    #[inline]
+    #[inline(always)]
     pub(super) fn skip(reader: &mut Reader<'a>) -> Option<()> {
+        if *reader.0.first()? == FLOAT_64 { reader.array::<9>().map(drop) } else { Self::skip_other(reader) }
+    }
+
+    fn skip_other(reader: &mut Reader<'a>) -> Option<()> {
         match *reader.0.first()? {
-            FLOAT_64 => reader.array::<9>().map(drop),
             TEXT => reader.byte().and_then(|_| reader.sized()).map(drop),
             _ => Self::read(reader).map(drop),
         }
@@ -247,6 +250,12 @@ pub(super) fn read_number(reader: &mut Reader) -> Option<f64> {
         reader.0 = &reader.0[9..];
         return Some(f64::from_le_bytes(*bytes));
     }
+    read_other_number(reader)
+}
+
+/// Kept out of line, so that the usual case is small enough to go into every loop over rows.
+#[inline(never)]
+fn read_other_number(reader: &mut Reader) -> Option<f64> {
     match Value::read(reader)? {
         Value::Number(number) => Some(number),
         whole => whole.number(),

@@ -82,7 +82,7 @@ impl<'a> Packer<'a> {
     }
 
     pub fn add_marks(&mut self, first_level: u8, marks: &[Cluster]) -> Result<()> {
-        self.add(0, |writer| writer.add_marks(first_level, marks))
+        self.add(0, |writer| writer.add_marks(first_level, &marks.iter().collect()))
     }
 
     pub fn add_rows(&mut self, rows: &[RowId], points: &Points, ranking: Ranking) -> Result<()> {
