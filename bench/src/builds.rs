@@ -45,13 +45,21 @@ pub fn peers(bench: &Bench) {
         &alone,
         format!("all cores are {:.2} times as fast", alone.run.seconds / plain.run.seconds),
     );
-    spec["config"]["levels"] = json!(20);
-    let deep = bench.build(&spec, &[]);
-    report(
-        "counts only, twenty levels",
-        &deep,
-        format!("{:.2} times the disk", deep.store_megabytes / plain.store_megabytes),
-    );
+    spec["config"] = json!({});
+    let automatic = bench.typical(|| bench.build(&spec, &[]));
+    let against_ten = automatic.run.seconds / plain.run.seconds;
+    report("counts only, the default number of levels", &automatic, format!("{against_ten:.2} times as long as ten"));
+}
+
+pub fn levels(bench: &Bench) {
+    table("SYN 10M by the number of levels", &["Levels", "Time", "Peak memory", "Store", "Against ten"]);
+    let mut spec = bench.spec(Shape::Plain, ROWS);
+    let ten = bench.typical(|| bench.build(&spec, &[]));
+    for levels in 1..=20 {
+        spec["config"]["levels"] = json!(levels);
+        let built = bench.build(&spec, &[]);
+        report(&levels.to_string(), &built, format!("{:.2} times the time", built.run.seconds / ten.run.seconds));
+    }
 }
 
 /// Counts only the time in supercluster's `load`, but the memory of its whole process.

@@ -56,11 +56,15 @@ pub fn citus(bench: &Bench) {
     if !Citus::is_installed() {
         return println!("\nSkipped the citus part: the extension is not installed.");
     }
-    let citus = Citus::start(&SETTINGS);
+    let spec = bench.spec(Shape::Plain, 100 * MILLION);
+    let (embedded, citus) = (bench.build(&spec, &[]).run, Citus::start(&SETTINGS));
     let store = ["--store", &citus.url()];
-    let built = bench.build(&bench.spec(Shape::Plain, 100 * MILLION), &store);
-    table("SYN 100M into Citus with two workers", &["Time", "Peak memory"]);
-    println!("| {:.1} s | {:.0} MB |", built.run.seconds, built.run.peak_megabytes);
+    let built = bench.build(&spec, &store);
+    table("SYN 100M", &["Store", "Time", "Peak memory", "Against the embedded store"]);
+    for (name, run) in [("embedded", &embedded), ("Citus with two workers", &built.run)] {
+        let ratio = run.seconds / embedded.seconds;
+        println!("| {name} | {:.1} s | {:.0} MB | {ratio:.2} times as long |", run.seconds, run.peak_megabytes);
+    }
     citus.workers.iter().for_each(|worker| drop(worker.sql("postgres", "CHECKPOINT")));
     serving::measure("Citus", &built.project, &store);
 }

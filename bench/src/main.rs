@@ -21,8 +21,10 @@ use clap::{Parser, ValueEnum};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
-    /// SYN 10M against supercluster, one core and twenty levels
+    /// SYN 10M against supercluster, on one core and with the default number of levels
     Peers,
+    /// SYN 10M on 1 to 20 levels
+    Levels,
     /// Hard shapes, wide rows and the real flights
     Shapes,
     /// Ingest from CSV and JSON lines, against DuckDB
@@ -86,6 +88,9 @@ fn main() {
     let wants = |part| parts.contains(&part);
     if wants(Part::Peers) {
         builds::peers(&bench);
+    }
+    if wants(Part::Levels) {
+        builds::levels(&bench);
     }
     if wants(Part::Shapes) {
         builds::shapes(&bench);

@@ -29,7 +29,7 @@ mod wishes;
 use std::{io::Write, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
-use ssv_crds::{BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE, Problems};
+use ssv_crds::{BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE, Problems, STAGING_LOST_EXIT_CODE};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -105,12 +105,12 @@ fn main() -> ExitCode {
     if let Some(advice) = advice.filter(|_| is_bad_input && advises_a_setting(&error)) {
         output::tell(advice);
     }
-    if is_in_a_pod
-        && matches!(error.downcast_ref(), Some(ssv_job_runner::Error::Store(cause)) if cause.is_out_of_room())
-    {
-        return NO_ROOM_EXIT_CODE.into();
+    match error.downcast_ref().filter(|_| is_in_a_pod) {
+        Some(ssv_job_runner::Error::Store(cause)) if cause.is_out_of_room() => NO_ROOM_EXIT_CODE.into(),
+        Some(ssv_job_runner::Error::Store(cause)) if cause.is_staging_lost() => STAGING_LOST_EXIT_CODE.into(),
+        _ if is_bad_input => BAD_INPUT_EXIT_CODE.into(),
+        _ => ExitCode::FAILURE,
     }
-    if is_bad_input { BAD_INPUT_EXIT_CODE.into() } else { ExitCode::FAILURE }
 }
 
 fn advises_a_setting(error: &anyhow::Error) -> bool {

@@ -11,6 +11,9 @@ pub const BAD_INPUT_EXIT_CODE: u8 = 65;
 /// The exit code of a build's pod when the database has no room left. It is EX_CANTCREAT of sysexits.h.
 pub const NO_ROOM_EXIT_CODE: u8 = 73;
 
+/// The exit code of a build's pod when the database has lost what the build had staged. It is EX_TEMPFAIL of sysexits.h.
+pub const STAGING_LOST_EXIT_CODE: u8 = 75;
+
 /// A step of a build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum BuildPhase {

@@ -9,7 +9,7 @@ use ssv_store::{
 };
 
 use crate::{
-    Job, Progress, Result, Share, SourceSettings, phases,
+    Error, Job, Progress, Result, Share, SourceSettings, phases,
     staging::{Staged, Staging},
     update::{self, Updated},
 };
@@ -150,11 +150,18 @@ fn run_phases(job: &Job) -> Result<PhaseTimes> {
 /// such a build may still be running, and is left alone.
 pub(crate) fn clean_up(store: &dyn Store, plot: &str) -> Result<()> {
     for build in store.builds(plot)?.iter().filter(|build| !build.published) {
-        if store.is_writable()? && (Staging { store, build: &build.id }).has(Staged::UnderLock.of(0))? {
+        if store.is_writable()? && is_dead(Staging { store, build: &build.id })? {
             store.drop_build(&build.id)?;
         }
     }
     Ok(store.tidy(plot)?)
+}
+
+fn is_dead(unfinished: Staging) -> Result<bool> {
+    match unfinished.has(Staged::UnderLock.of(0)) {
+        Err(Error::Store(cause)) if cause.is_staging_lost() => Ok(true),
+        had_the_lock => had_the_lock,
+    }
 }
 
 fn wait_for_lock(store: &dyn Store, plot: &str, progress: &dyn Progress) -> Result<BuildLock> {

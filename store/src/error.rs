@@ -6,6 +6,9 @@ use crate::{BuildId, format::VERSION};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The SQLSTATE for [`Error::is_staging_lost`]. PostgreSQL has none in this class.
+pub(crate) const STAGING_LOST: &str = "SV001";
+
 /// No variant holds a connection URL, which may contain a password.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -62,6 +65,11 @@ impl Error {
     /// Whether a volume of the database is full. Trying again would only fill it again.
     pub fn is_out_of_room(&self) -> bool {
         matches!(self, Self::Postgres(error) if error.code() == Some(&SqlState::DISK_FULL))
+    }
+
+    /// Whether a server has lost what the build had staged. Only a new build can succeed.
+    pub fn is_staging_lost(&self) -> bool {
+        matches!(self, Self::Postgres(error) if error.code().is_some_and(|code| code.code() == STAGING_LOST))
     }
 
     pub(crate) fn missing_block(id: i64) -> Self {

@@ -78,6 +78,11 @@ impl Postgres {
         run(self.command("pg_ctl").args(["stop", "--mode=fast"]));
     }
 
+    /// Stops it as a power cut would, so that it recovers when it is resumed.
+    pub fn crash(&self) {
+        run(self.command("pg_ctl").args(["stop", "--mode=immediate"]));
+    }
+
     pub fn resume(&self) {
         run(self.command("pg_ctl").args(["start", "--log=log"]));
     }

@@ -55,7 +55,7 @@ pub fn against_the_build(bench: &Bench, has_key: bool) {
             run.peak_megabytes
         );
     };
-    report("the full build", &full);
+    report("the full build, into an empty store", &full);
     report("nothing new", &build(&project, &[], "Reused"));
 
     let append = |_| {
@@ -75,6 +75,8 @@ pub fn against_the_build(bench: &Bench, has_key: bool) {
         feed.add_everywhere(new_rows);
         report("100,000 new rows everywhere", &build(&project, &[], "Updated"));
     }
+    // Like that update, and unlike the first build, this must also free what it replaces.
+    report("the full build again, in the same store", &build(&project, &["--rebuild"], "Built"));
 }
 
 pub fn a_thousand(bench: &Bench) {

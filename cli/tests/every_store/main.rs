@@ -55,6 +55,7 @@ fn main() -> ExitCode {
                 with_two_copies_a_worker_that_is_down_fails_nothing,
             ),
             ("a_read_only_role_holds_its_build", switching::a_read_only_role_holds_its_build),
+            ("a_crash_that_empties_the_staging_is_noticed", switching::a_crash_that_empties_the_staging_is_noticed),
             ("a_distributed_table_is_a_source", a_distributed_table_is_a_source),
         ],
     )
@@ -97,7 +98,7 @@ fn pods_that_run_twice_give_the_same_marks(home: &Home) {
     split.write_spec(&home.name, &spec());
     let fetcher = split.start("fetcher", &["--store", &home.location]);
     assert_eq!((fetcher.get("/healthz").status, fetcher.get("/readyz").status), (200, 503));
-    for (phase, count) in [("ingest", 2), ("partition", 2), ("cluster", 3), ("merge", 1), ("index", 1), ("cluster", 1)]
+    for (phase, count) in [("ingest", 2), ("partition", 2), ("cluster", 3), ("merge", 3), ("index", 1), ("cluster", 1)]
     {
         std::thread::scope(|scope| {
             for index in (0..count).chain(0..count) {

@@ -136,3 +136,22 @@ pub fn a_killed_build_is_freed(home: &Home) {
     });
     reuse_until_one_build_is_left(&project, home);
 }
+
+pub fn a_crash_that_empties_the_staging_is_noticed() {
+    let (citus, project) = (Citus::start(&[]), sales_project("plot", 1000));
+    let (url, worker) = (citus.url(), &citus.workers[1]);
+    let run = |phase| project.run(&["job", phase, "plot.yaml", "--store", &url, "--build", "crashed"]);
+    run("ingest").succeeded();
+    // A clean stop loses nothing.
+    worker.stop();
+    worker.resume();
+    run("partition").succeeded();
+    worker.crash();
+    worker.resume();
+    let failed = run("cluster");
+    assert!(failed.code == Some(75) && failed.stderr.contains("had staged is lost"), "{failed:?}");
+
+    let expected = project.serve(&["--store", "reference.ssv"]).levels();
+    assert!(project.serve(&["--store", &url]).levels() == expected);
+    assert_eq!(citus.coordinator.sql("postgres", "SELECT count(*) FROM ssv.builds").trim(), "1");
+}

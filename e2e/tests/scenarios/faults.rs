@@ -98,6 +98,19 @@ pub fn nodes_restart_during_a_build_and_while_serving(namespace: &Namespace) -> 
     Ok(())
 }
 
+pub fn a_build_that_loses_its_staging_starts_again(namespace: &Namespace) -> Result<()> {
+    let (plot, first, marks) = undisturbed(namespace)?;
+    hold(&plot)?;
+    plot.edit(json!({"data": {"query": held_query()}}))?;
+    wait_for_held(&plot, 1)?;
+    let struck = plot.wait_for_phase("Ingesting")?["pendingBuild"]["id"].take();
+    // This is what PostgreSQL does to an unlogged table after a crash.
+    plot.sql(&format!("TRUNCATE ssv.staging_{}", text(&struck)))?;
+    release(&plot)?;
+    ensure!(plot.wait_for_build_after(&first)? != text(&struck), "the build went on without its staging");
+    ensure_marks(&plot, &marks)
+}
+
 pub fn a_worker_that_is_down_fails_only_its_windows(namespace: &Namespace) -> Result<()> {
     need_citus(namespace)?;
     let (plot, _, marks) = undisturbed(namespace)?;

@@ -56,6 +56,7 @@ const SLOW: &[Scenario] = scenarios![
     storage::a_plot_is_recreated_over_kept_volumes,
     faults::job_pods_are_killed_evicted_and_run_twice,
     faults::nodes_restart_during_a_build_and_while_serving,
+    faults::a_build_that_loses_its_staging_starts_again,
     faults::a_worker_that_is_down_fails_only_its_windows,
     faults::children_are_deleted_by_hand,
     faults::a_node_loses_its_volume,

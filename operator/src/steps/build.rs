@@ -6,6 +6,7 @@ use ssv_crds::{BuildPhase, BuildStatus, Failure, FailureReason, Phase, PhaseStat
 use super::{
     ReconcilePass,
     jobs::{JobState, pod_count},
+    starting,
 };
 use crate::{
     diagnosis,
@@ -49,6 +50,10 @@ impl ReconcilePass<'_> {
 
     async fn run_job(&mut self, build: &mut BuildStatus, phase: BuildPhase, progress: &mut PhaseStatus) -> Step {
         let job = self.ensure_phase_job(&build.id, phase).await?;
+        if self.has_lost_its_staging(&job).await? {
+            *build = self.new_build("a database server crashed during the last build").await?;
+            return Err(starting(build));
+        }
         build.start_time = build.start_time.take().or(job.metadata.creation_timestamp.clone());
         let counts = job.status.clone().unwrap_or_default();
         (progress.pods, progress.pods_done) = (pod_count(&job), counts.succeeded.unwrap_or(0).unsigned_abs());

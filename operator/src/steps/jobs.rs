@@ -10,7 +10,7 @@ use k8s_openapi::{
     jiff::Timestamp,
 };
 use kube::ResourceExt;
-use ssv_crds::{Failure, FailureReason, Phase};
+use ssv_crds::{Failure, FailureReason, Phase, STAGING_LOST_EXIT_CODE};
 
 use super::ReconcilePass;
 use crate::{
@@ -53,6 +53,14 @@ impl ReconcilePass<'_> {
             }
             retrying_after => Ok(JobState::Running { retrying_after }),
         }
+    }
+
+    pub(super) async fn has_lost_its_staging(&self, job: &Job) -> Step<bool> {
+        let pods = self.pods_of(job).await?;
+        Ok(pods
+            .iter()
+            .filter_map(diagnosis::ending)
+            .any(|ending| ending.exit_code == i32::from(STAGING_LOST_EXIT_CODE)))
     }
 
     /// A unit of work may run twice, so it does no harm if a pod on a lost node is in fact still running.

@@ -69,11 +69,8 @@ impl ReconcilePass<'_> {
             BuildDecision::Start(cause) => {
                 // The new build's first phase drops what earlier ones left.
                 self.status.cancelled_build = None;
-                let secrets = Some(self.version_of_build_secrets().await?);
-                let build = BuildStatus { secrets, cause: Some(cause.clone()), ..decision::new_build(self.plot) };
-                let message = format!("Starting build {}: {cause}", build.id);
-                self.status.pending_build = Some(build);
-                Err(Halt::waiting(Phase::Pending, message))
+                let build = self.new_build(cause).await?;
+                Err(starting(self.status.pending_build.insert(build)))
             }
             BuildDecision::Cancel => {
                 self.status.cancelled_build = self.status.pending_build.take().map(|build| build.id);
@@ -81,4 +78,16 @@ impl ReconcilePass<'_> {
             }
         }
     }
+
+    async fn new_build(&self, cause: &str) -> Step<BuildStatus> {
+        let secrets = Some(self.version_of_build_secrets().await?);
+        Ok(BuildStatus { secrets, cause: Some(cause.into()), ..decision::new_build(self.plot) })
+    }
+}
+
+fn starting(build: &BuildStatus) -> Halt {
+    Halt::waiting(
+        Phase::Pending,
+        format!("Starting build {}: {}", build.id, build.cause.as_deref().unwrap_or_default()),
+    )
 }

@@ -139,6 +139,7 @@ async fn add(
     if shard_keys.is_some() {
         shards::distribute_staging(transaction, build, block_table).await?;
     }
+    staging::seal(transaction, build, shard_keys.as_deref().unwrap_or(&[shards::ONLY_KEY])).await?;
     let sql = "INSERT INTO ssv.builds (id, plot, format, shard_keys, block_table, first_segment, segments)
                VALUES ($1, $2, $3, $4, $5, $6, $7)";
     let (format, first, segments) = (entry.format as i32, i64::from(entry.first_segment), entry.segments_as_json());

@@ -73,8 +73,19 @@ impl PostgresStore {
 
     /// The staged parts from `first` to `last_part`, in order.
     fn staged_range(&self, build: &BuildId, first: StageKey, last_part: i64) -> Result<Vec<(i64, Vec<u8>)>> {
-        let get = async |client: &mut _, shard| staging::get(client, build, shard, first, last_part).await;
-        block_on(async { self.router.on_shard(&*self.router.location(build).await?, first.owner, get).await })
+        block_on(async {
+            let location = self.router.location(build).await?;
+            let get = async |client: &mut _, shard| {
+                let parts = staging::get(client, build, shard, first, last_part).await?;
+                let is_all_there = first.part == last_part && !parts.is_empty();
+                // Format 1 logged its staging, and had no seals.
+                if !is_all_there && location.entry.format > 1 {
+                    staging::check_seal(client, build, shard).await?;
+                }
+                Ok(parts)
+            };
+            self.router.on_shard(&location, first.owner, get).await
+        })
     }
 }
 

@@ -181,7 +181,7 @@ impl Router {
         if let Some(worker) = worker.as_ref().filter(|worker| recent(&worker.failed_at).is_none()) {
             match async { work(&mut worker.client().await?, shard.key).await }.await {
                 Ok(result) => return Ok(result),
-                Err(error) if error.is_out_of_room() => return Err(error),
+                Err(error) if error.is_out_of_room() || error.is_staging_lost() => return Err(error),
                 Err(error) => tracing::debug!("going through the coordinator: {error}"),
             }
             *locked(&worker.failed_at) = Some(Instant::now());

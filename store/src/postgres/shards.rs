@@ -7,6 +7,9 @@ use crate::{BuildId, Error, Result, catalog::CatalogEntry};
 /// Several, so that a worker added later can be given some.
 const SHARDS_PER_WORKER: i64 = 4;
 
+/// The key of every row in a table that is not distributed.
+pub const ONLY_KEY: i32 = 0;
+
 pub struct Shard {
     /// A value of the distribution column that hashes into this shard.
     pub key: i32,
@@ -62,7 +65,7 @@ pub async fn keys(client: &impl GenericClient, build: &BuildId) -> Result<Option
 /// Never empty: a table that is not distributed counts as one shard.
 pub async fn locate(client: &Client, entry: &CatalogEntry) -> Result<Vec<Shard>> {
     let Some(keys) = keys(client, &entry.build).await?.filter(|keys| !keys.is_empty()) else {
-        return Ok(vec![Shard { key: 0, worker: None }]);
+        return Ok(vec![Shard { key: ONLY_KEY, worker: None }]);
     };
     let sql = format!(
         "SELECT key, nodename, nodeport FROM unnest($1::int[]) key

@@ -1,18 +1,42 @@
 //! The staging table. Each query names one shard, which lets Citus skip its planner.
+//!
+//! The table is unlogged, since all in it can be made again. PostgreSQL empties such a table after a crash or a failover,
+//! and that must never pass for work that has not been done yet. So each shard starts with one entry, its *seal*.
 
 use deadpool_postgres::{Client, GenericClient, Transaction};
 
-use crate::{BuildId, Result, StageKey};
+use crate::{BuildId, Result, StageKey, error::STAGING_LOST};
+
+/// The build's own kinds are not negative.
+const SEAL: StageKey = StageKey { kind: -2, owner: 0, part: 0 };
 
 pub async fn create_table(transaction: &Transaction<'_>, build: &BuildId) -> Result<()> {
     // EXTERNAL keeps PostgreSQL from compressing the data a second time.
     let sql = format!(
-        "CREATE TABLE ssv.staging_{build} (
+        "CREATE UNLOGGED TABLE ssv.staging_{build} (
            shard int NOT NULL, kind smallint NOT NULL, owner bigint NOT NULL, part bigint NOT NULL,
            data bytea NOT NULL, PRIMARY KEY (kind, owner, part, shard));
          ALTER TABLE ssv.staging_{build} ALTER data SET STORAGE EXTERNAL"
     );
     Ok(transaction.batch_execute(&sql).await?)
+}
+
+pub async fn seal(transaction: &Transaction<'_>, build: &BuildId, shards: &[i32]) -> Result<()> {
+    let sql = format!("INSERT INTO ssv.staging_{build} VALUES ($1, {}, {}, {}, '')", SEAL.kind, SEAL.owner, SEAL.part);
+    for shard in shards {
+        transaction.execute(&sql, &[shard]).await?;
+    }
+    Ok(())
+}
+
+/// Fails if the shard has been emptied since the build began.
+pub async fn check_seal(client: &mut Client, build: &BuildId, shard: i32) -> Result<()> {
+    if !get(client, build, shard, SEAL, SEAL.part).await?.is_empty() {
+        return Ok(());
+    }
+    let message = format!("what build {build} had staged is lost, as after a crash; start a new build");
+    let raise = format!("DO $$ BEGIN RAISE EXCEPTION '{message}' USING ERRCODE = '{STAGING_LOST}'; END $$");
+    Ok(client.batch_execute(&raise).await?)
 }
 
 pub async fn drop_table(transaction: &Transaction<'_>, build: &BuildId) -> Result<()> {
