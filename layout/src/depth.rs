@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use serde::{Deserialize, Serialize};
 
-use crate::{Geometry, Point};
+use crate::{Geometry, Point, sorting::sort_by_word};
 
 /// The share of distinct positions that may still have a neighbour within the deepest level's spacing.
 const CROWDED_SHARE: f64 = 0.01;
@@ -24,6 +24,7 @@ pub struct PositionSample {
 }
 
 impl PositionSample {
+    #[inline]
     pub fn add(&mut self, position: Point) {
         if self.cutoff.is_none_or(|cutoff| hash(position) < cutoff) {
             self.positions.push(position);
@@ -45,13 +46,14 @@ impl PositionSample {
 
     /// Drops duplicates, and the positions that do not fit into the sample.
     pub fn trim(&mut self) {
-        self.positions.sort_by_cached_key(|position| hash(*position));
-        self.positions.dedup();
-        self.positions.retain(|position| self.cutoff.is_none_or(|cutoff| hash(*position) < cutoff));
-        if let Some(first_left_out) = self.positions.get(SAMPLE_SIZE) {
-            self.cutoff = Some(hash(*first_left_out));
-            self.positions.truncate(SAMPLE_SIZE);
-        }
+        let with_hash = |position: &Point| Hashed { hash: hash(*position), bits: position.map(f64::to_bits) };
+        let mut kept = Vec::from_iter(self.positions.iter().map(with_hash));
+        kept.retain(|position| self.cutoff.is_none_or(|cutoff| position.hash < cutoff));
+        sort_by_word(&mut kept, |position| position.hash);
+        kept.dedup();
+        self.cutoff = kept.get(SAMPLE_SIZE).map(|first_left_out| first_left_out.hash).or(self.cutoff);
+        self.positions.clear();
+        self.positions.extend(kept.iter().take(SAMPLE_SIZE).map(|position| position.bits.map(f64::from_bits)));
     }
 
     /// Call [`Self::trim`] first.
@@ -65,6 +67,14 @@ impl PositionSample {
     }
 }
 
+/// A position in a form that sorts by its hash.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Hashed {
+    hash: u64,
+    bits: [u64; 2],
+}
+
+#[inline(always)]
 fn hash(position: Point) -> u64 {
     xxhash_rust::xxh3::xxh3_64(position.map(f64::to_le_bytes).as_flattened())
 }

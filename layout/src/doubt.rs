@@ -10,7 +10,7 @@
 use crate::{
     Point, Rect,
     geometry::{greater, lesser},
-    greedy::{self, Entrant, Join, Table},
+    greedy::{self, Entrant, Join, Queued, Table},
 };
 
 /// The box around nothing. It is infinitely far from any point.
@@ -18,24 +18,25 @@ const NO_BOX: Rect = Rect { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2]
 
 /// `seen` is the part of the zone whose clusters are all known, in spacings. It has no end where the zone ends first.
 pub fn run(entrants: impl Iterator<Item = Entrant>, seen: Rect, joins: &mut Vec<Join>, deferred: &mut Vec<u32>) {
-    greedy::with_zone(entrants, |zone, marks| {
-        let table = marks.lay_table(zone.entrants);
+    greedy::with_lineup(entrants, |lineup| {
+        let table = lineup.lay_table();
         let mut possible = PossibleMarks::new(table);
-        for entrant in zone.by_rank() {
-            let (at, square) = (entrant.at, table.square_of(entrant.at));
+        for turn in lineup.turns() {
+            let (Queued { at, index, square }, nearest) = (*lineup.of(turn), lineup.nearest_in_table(table, turn));
             // No mark that this node does not know of can be nearer than this.
             let to_doubt = lesser(distance_to_outside(seen, at), possible.distance(square, at));
-            match marks.nearest_around(table, square, at) {
-                Some(mark) if mark.distance < to_doubt => joins.push(Join { joiner: entrant.index, mark: mark.index }),
-                Some(mark) => deferred.extend([entrant.index, mark.index]),
-                None if to_doubt >= 1.0 => marks.add_in(square, entrant),
-                None => {
+            let mark = lineup.of(nearest.turn).index;
+            match nearest.is_within_reach() {
+                true if nearest.distance < to_doubt => joins.push(Join { joiner: index, mark }),
+                true => deferred.extend([index, mark]),
+                false if to_doubt >= 1.0 => lineup.set_mark_if(true, turn),
+                false => {
                     possible.add(square, at);
-                    deferred.push(entrant.index);
+                    deferred.push(index);
                 }
             }
         }
-        marks.clear_table(table);
+        lineup.clear_table();
     });
 }
 
@@ -59,16 +60,16 @@ impl PossibleMarks {
     }
 
     #[inline]
-    fn add(&mut self, square: usize, at: Point) {
-        self.boxes[square] = self.boxes[square].union(Rect::at(at));
+    fn add(&mut self, square: u32, at: Point) {
+        self.boxes[square as usize] = self.boxes[square as usize].union(Rect::at(at));
         self.table.around(square).into_iter().for_each(|row| self.is_near[row].fill(true));
     }
 
     /// No possible mark within a spacing of the point is nearer than this.
     #[inline]
-    fn distance(&self, square: usize, [x, y]: Point) -> f64 {
+    fn distance(&self, square: u32, [x, y]: Point) -> f64 {
         let mut least = f64::INFINITY;
-        if self.is_near[square] {
+        if self.is_near[square as usize] {
             for row in self.table.around(square) {
                 for Rect { min, max } in &self.boxes[row] {
                     least = lesser(greater(greater(min[0] - x, x - max[0]), greater(min[1] - y, y - max[1])), least);

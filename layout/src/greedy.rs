@@ -1,10 +1,13 @@
 //! The paper's algorithm, within one zone. In order of importance, each cluster joins the nearest mark that is less
 //! than a spacing away, or else becomes a mark.
+//!
+//! Whether a cluster joins is a matter of chance, which a processor cannot predict. So the loops here have no branch
+//! for it, and choose between values instead.
 
-use std::{cell::RefCell, hint::select_unpredictable};
+use std::{cell::RefCell, hint::select_unpredictable, ops::Range};
 
 use crate::{
-    Point, Rect,
+    Point,
     geometry::{greater, lesser, unit_square},
     packing::Packing,
     sorting::sort_by_word,
@@ -23,95 +26,199 @@ pub struct Entrant {
 }
 
 /// One cluster joining another, by their indexes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Join {
     pub joiner: u32,
     pub mark: u32,
 }
 
-/// Buffers that each thread reuses for all its zones.
+/// Adds a join for each entrant that does not become a mark.
+pub fn run(entrants: impl Iterator<Item = Entrant>, joins: &mut Vec<Join>) {
+    with_lineup(entrants, |lineup| {
+        let mut end = joins.len();
+        joins.resize(end + lineup.turns().len(), Join::default());
+        // A join is written in any case, and overwritten by the next if it does not count.
+        let mut note = |lineup: &Lineup, turn: Turn, nearest: Nearest| {
+            joins[end] = Join { joiner: lineup.of(turn).index, mark: lineup.of(nearest.turn).index };
+            end += usize::from(nearest.is_within_reach());
+        };
+        if lineup.turns().len() <= FEW {
+            let mut marks = [NO_TURN; FEW];
+            for (place, turn) in lineup.turns().enumerate() {
+                let nearest = lineup.nearest(turn, marks);
+                marks[place] = select_unpredictable(nearest.is_within_reach(), NO_TURN, turn);
+                note(lineup, turn, nearest);
+            }
+        } else {
+            let table = lineup.lay_table();
+            for turn in lineup.turns() {
+                let nearest = lineup.nearest_in_table(table, turn);
+                lineup.set_mark_if(!nearest.is_within_reach(), turn);
+                note(lineup, turn, nearest);
+            }
+            lineup.clear_table();
+        }
+        joins.truncate(end);
+    });
+}
+
+/// An entrant's place in the order of importance, from 1.
+pub type Turn = u32;
+
+/// It stands for an entrant that is infinitely far away, so that an empty square needs no branch.
+const NO_TURN: Turn = 0;
+
+/// An entrant in its turn.
+#[derive(Clone, Copy)]
+pub struct Queued {
+    pub at: Point,
+    pub index: u32,
+    /// Its number in the [`Table`], once that is laid.
+    pub square: u32,
+}
+
+/// The entrants of a zone, and the marks among them so far. Each thread reuses one for all its zones.
 #[derive(Default)]
-struct Scratch {
-    entrants: Vec<Entrant>,
-    /// The places of the entrants, the most important first, each in a word of a [`Packing`].
+pub struct Lineup {
+    unsorted: Vec<Entrant>,
+    /// The places of the unsorted entrants, each in a word of a [`Packing`].
     order: Vec<u64>,
-    marks: Marks,
+    /// By turn.
+    queue: Vec<Queued>,
+    /// For each square of the [`Table`], the turn of the mark in it. All are [`NO_TURN`] between zones.
+    marks: Vec<Turn>,
 }
 
 thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
+    static LINEUP: RefCell<Lineup> = RefCell::default();
 }
 
-/// Adds a join for each entrant that does not become a mark.
-pub fn run(entrants: impl Iterator<Item = Entrant>, joins: &mut Vec<Join>) {
-    with_zone(entrants, |zone, marks| {
-        if zone.entrants.len() <= FEW {
-            for entrant in zone.by_rank() {
-                match marks.nearest_of_few(entrant.at) {
-                    Some(nearest) => joins.push(Join { joiner: entrant.index, mark: nearest.index }),
-                    None => marks.add(entrant),
-                }
-            }
-            return;
-        }
-        let table = marks.lay_table(zone.entrants);
-        for entrant in zone.by_rank() {
-            let square = table.square_of(entrant.at);
-            match marks.nearest_around(table, square, entrant.at) {
-                Some(nearest) => joins.push(Join { joiner: entrant.index, mark: nearest.index }),
-                None => marks.add_in(square, entrant),
-            }
-        }
-        marks.clear_table(table);
+#[inline]
+pub fn with_lineup(entrants: impl Iterator<Item = Entrant>, work: impl FnOnce(&mut Lineup)) {
+    LINEUP.with_borrow_mut(|lineup| {
+        lineup.unsorted.clear();
+        lineup.unsorted.extend(entrants);
+        lineup.sort_by_rank();
+        work(lineup);
     });
 }
 
-/// The entrants of a zone.
+/// The nearest of some marks.
 #[derive(Clone, Copy)]
-pub struct Lineup<'a> {
-    pub entrants: &'a [Entrant],
-    order: &'a [u64],
+pub struct Nearest {
+    pub turn: Turn,
+    pub distance: f64,
 }
 
-impl<'a> Lineup<'a> {
-    /// The most important first.
-    #[inline]
-    pub fn by_rank(self) -> impl Iterator<Item = &'a Entrant> {
-        let packing = Packing::for_items(self.entrants.len());
-        self.order.iter().map(move |word| &self.entrants[packing.index(*word)])
+impl Nearest {
+    #[inline(always)]
+    pub fn is_within_reach(self) -> bool {
+        self.distance < 1.0
     }
 }
 
-/// Lines the entrants up for `work`, which starts without marks.
-#[inline]
-pub fn with_zone(entrants: impl Iterator<Item = Entrant>, work: impl FnOnce(Lineup, &mut Marks)) {
-    SCRATCH.with_borrow_mut(|scratch| {
-        scratch.entrants.clear();
-        scratch.entrants.extend(entrants);
-        scratch.sort_by_rank();
-        scratch.marks.placed.clear();
-        scratch.marks.placed.push(NO_MARK);
-        work(Lineup { entrants: &scratch.entrants, order: &scratch.order }, &mut scratch.marks);
-    });
+/// Numbers the squares of a zone, row after row. A square is one spacing wide, so it holds at most one mark, and a mark
+/// within a spacing of an entrant is in one of the nine squares around it.
+#[derive(Clone, Copy)]
+pub struct Table {
+    columns: usize,
+    pub squares: usize,
 }
 
-impl Scratch {
-    /// Fills `order`. A rank does not fit into a word beside an index, so this sorts by the first bits in which the
+impl Table {
+    /// The three rows of three squares around one.
+    #[inline(always)]
+    pub fn around(self, square: u32) -> [Range<usize>; 3] {
+        let own = square as usize;
+        let (below, above) = (own - self.columns, own + self.columns);
+        [below - 1..below + 2, own - 1..own + 2, above - 1..above + 2]
+    }
+}
+
+impl Lineup {
+    /// Fills `queue`. A rank does not fit into a word beside an index, so this sorts by the first bits in which the
     /// ranks differ, and then sorts the few ties by their whole ranks.
     fn sort_by_rank(&mut self) {
-        let Self { entrants, order, .. } = self;
-        let packing = Packing::for_items(entrants.len());
-        let shared_bits = shared_leading_bits(entrants);
+        let Self { unsorted, order, queue, .. } = self;
+        let packing = Packing::for_items(unsorted.len());
+        let shared_bits = shared_leading_bits(unsorted);
         let word = |(place, entrant): (usize, &Entrant)| {
             let telling_bits = ((entrant.rank << shared_bits) >> 64) as u64;
             packing.pack(telling_bits >> (u64::BITS - packing.key_bits()), place)
         };
         order.clear();
-        order.extend(entrants.iter().enumerate().map(word));
+        order.extend(unsorted.iter().enumerate().map(word));
         sort_by_word(order, |word| *word);
+        let entrant = |word: &u64| &unsorted[packing.index(*word)];
         for ties in order.chunk_by_mut(|a, b| packing.have_same_key(*a, *b)).filter(|run| run.len() > 1) {
-            ties.sort_unstable_by_key(|word| entrants[packing.index(*word)].rank);
+            ties.sort_unstable_by_key(|word| entrant(word).rank);
         }
+        queue.clear();
+        queue.push(Queued { at: [f64::INFINITY; 2], index: 0, square: 0 });
+        queue.extend(order.iter().map(entrant).map(|&Entrant { at, index, .. }| Queued { at, index, square: 0 }));
+    }
+
+    #[inline(always)]
+    pub fn turns(&self) -> Range<Turn> {
+        1..self.queue.len() as Turn
+    }
+
+    #[inline(always)]
+    pub fn of(&self, turn: Turn) -> &Queued {
+        &self.queue[turn as usize]
+    }
+
+    /// There must be an entrant.
+    pub fn lay_table(&mut self) -> Table {
+        let (mut min, mut max) = ([f64::INFINITY; 2], [0.0; 2]);
+        for &Queued { at: [x, y], .. } in &self.queue[1..] {
+            (min, max) = ([lesser(x, min[0]), lesser(y, min[1])], [greater(x, max[0]), greater(y, max[1])]);
+        }
+        // A border of empty squares gives every entrant all its neighbours.
+        let (first, last) = (unit_square(min).map(|index| index - 1), unit_square(max).map(|index| index + 1));
+        let [columns, rows] = [0, 1].map(|axis| last[axis] - first[axis] + 1);
+        for entrant in &mut self.queue[1..] {
+            let [column, row] = unit_square(entrant.at);
+            entrant.square = ((row - first[1]) * columns + column - first[0]) as u32;
+        }
+        let table = Table { columns: columns as usize, squares: (columns * rows) as usize };
+        if self.marks.len() < table.squares {
+            self.marks.resize(table.squares, NO_TURN);
+        }
+        table
+    }
+
+    pub fn clear_table(&mut self) {
+        self.queue[1..].iter().for_each(|entrant| self.marks[entrant.square as usize] = NO_TURN);
+    }
+
+    #[inline(always)]
+    pub fn set_mark_if(&mut self, is_mark: bool, turn: Turn) {
+        let mark = &mut self.marks[self.queue[turn as usize].square as usize];
+        *mark = select_unpredictable(is_mark, turn, *mark);
+    }
+
+    #[inline(always)]
+    pub fn nearest_in_table(&self, table: Table, turn: Turn) -> Nearest {
+        let [below, own, above] = table.around(self.of(turn).square);
+        let (below, own, above) = (&self.marks[below], &self.marks[own], &self.marks[above]);
+        self.nearest(turn, [below[0], below[1], below[2], own[0], own[1], own[2], above[0], above[1], above[2]])
+    }
+
+    #[inline(always)]
+    fn nearest<const N: usize>(&self, turn: Turn, marks: [Turn; N]) -> Nearest {
+        let (at, mut distances, mut least) = (self.of(turn).at, [0.0; N], f64::INFINITY);
+        for (distance, mark) in distances.iter_mut().zip(marks) {
+            let mark = self.of(mark).at;
+            *distance = greater((mark[0] - at[0]).abs(), (mark[1] - at[1]).abs());
+            least = lesser(*distance, least);
+        }
+        // Of two marks that are equally near, the earlier counts, which is the more important.
+        let mut earliest = Turn::MAX;
+        for (distance, mark) in distances.into_iter().zip(marks) {
+            earliest = earliest.min(select_unpredictable(distance > least, Turn::MAX, mark));
+        }
+        Nearest { turn: earliest, distance: least }
     }
 }
 
@@ -120,116 +227,4 @@ fn shared_leading_bits(entrants: &[Entrant]) -> u32 {
     let Some(first) = entrants.first() else { return 0 };
     let differing = entrants.iter().fold(0, |bits, entrant| bits | (entrant.rank ^ first.rank));
     differing.leading_zeros() % u128::BITS
-}
-
-/// An entrant that has become a mark.
-struct Placed {
-    at: Point,
-    index: u32,
-}
-
-/// The first entry of the list of marks. An empty square points to it, so the search needs no branch for that case.
-const NO_MARK: Placed = Placed { at: [f64::INFINITY; 2], index: 0 };
-
-/// The marks of a zone so far.
-#[derive(Default)]
-pub struct Marks {
-    /// The most important first.
-    placed: Vec<Placed>,
-    /// For each square of the [`Table`], the place of the mark in it. All are zero between zones.
-    squares: Vec<u32>,
-}
-
-/// A mark that is less than a spacing from an entrant.
-pub struct Nearest {
-    pub index: u32,
-    pub distance: f64,
-}
-
-/// Numbers the squares of a zone, row after row. A square is one spacing wide, so it holds at most one mark, and a mark
-/// within a spacing of an entrant is in one of the nine squares around it.
-#[derive(Clone, Copy)]
-pub struct Table {
-    first: [i64; 2],
-    columns: usize,
-    pub squares: usize,
-}
-
-impl Table {
-    #[inline(always)]
-    pub fn square_of(self, at: Point) -> usize {
-        let [column, row] = unit_square(at);
-        (row - self.first[1]) as usize * self.columns + (column - self.first[0]) as usize
-    }
-
-    /// The three rows of three squares around one.
-    #[inline(always)]
-    pub fn around(self, square: usize) -> [std::ops::Range<usize>; 3] {
-        let (below, above) = (square - self.columns, square + self.columns);
-        [below - 1..below + 2, square - 1..square + 2, above - 1..above + 2]
-    }
-}
-
-impl Marks {
-    pub fn lay_table(&mut self, entrants: &[Entrant]) -> Table {
-        let bounds = Rect::around(entrants.iter().map(|entrant| entrant.at)).unwrap_or(Rect::at([0.0; 2]));
-        // A border of empty squares gives every entrant all its neighbours.
-        let (first, last) =
-            (unit_square(bounds.min).map(|index| index - 1), unit_square(bounds.max).map(|index| index + 1));
-        let [columns, rows] = [0, 1].map(|axis| (last[axis] - first[axis]) as usize + 1);
-        if self.squares.len() < columns * rows {
-            self.squares.resize(columns * rows, 0);
-        }
-        Table { first, columns, squares: columns * rows }
-    }
-
-    pub fn clear_table(&mut self, table: Table) {
-        for mark in &self.placed[1..] {
-            self.squares[table.square_of(mark.at)] = 0;
-        }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, entrant: &Entrant) {
-        self.placed.push(Placed { at: entrant.at, index: entrant.index });
-    }
-
-    #[inline(always)]
-    pub fn add_in(&mut self, square: usize, entrant: &Entrant) {
-        self.squares[square] = self.placed.len() as u32;
-        self.add(entrant);
-    }
-
-    #[inline(always)]
-    fn nearest_of_few(&self, at: Point) -> Option<Nearest> {
-        // The last mark is repeated to fill the array.
-        self.nearest::<FEW>(at, std::array::from_fn(|place| place.min(self.placed.len() - 1) as u32))
-    }
-
-    #[inline(always)]
-    pub fn nearest_around(&self, table: Table, square: usize, at: Point) -> Option<Nearest> {
-        let [below, beside, above] = table.around(square);
-        let (below, beside, above) = (&self.squares[below], &self.squares[beside], &self.squares[above]);
-        self.nearest(at, [below[0], below[1], below[2], beside[0], beside[1], beside[2], above[0], above[1], above[2]])
-    }
-
-    /// The candidates are places among the marks.
-    #[inline(always)]
-    fn nearest<const N: usize>(&self, at: Point, candidates: [u32; N]) -> Option<Nearest> {
-        let (mut distances, mut least) = ([0.0; N], 1.0);
-        for (distance, place) in distances.iter_mut().zip(candidates) {
-            let mark = self.placed[place as usize].at;
-            *distance = greater((mark[0] - at[0]).abs(), (mark[1] - at[1]).abs());
-            least = lesser(*distance, least);
-        }
-        if least >= 1.0 {
-            return None;
-        }
-        // Of two marks that are equally near, it joins the earlier one, which is the more important.
-        let mut nearest = u32::MAX;
-        for (distance, place) in distances.into_iter().zip(candidates) {
-            nearest = nearest.min(select_unpredictable(distance > least, u32::MAX, place));
-        }
-        Some(Nearest { index: self.placed[nearest as usize].index, distance: least })
-    }
 }

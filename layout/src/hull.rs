@@ -9,7 +9,10 @@ use crate::{Axis, Point, sorting::move_distinct_to_front};
 /// A determinant that is more than this share of its two products has the right sign, whatever was rounded.
 const ROUNDING: f64 = 1e-15;
 
-#[derive(Clone, Copy)]
+/// Up to this many positions, comparing all pairs sorts them fastest, because it takes no branch.
+const FEW: usize = 32;
+
+#[derive(Clone, Copy, Default)]
 struct Corner {
     position: Point,
     /// Where it is on the screen, up to scale. On a logarithmic axis, a hull is convex only there.
@@ -19,9 +22,10 @@ struct Corner {
 /// Buffers that are reused for all hulls.
 #[derive(Default)]
 pub struct HullMaker {
-    sorted: Vec<Corner>,
-    /// Indexes into `sorted`.
-    corners: Vec<usize>,
+    sorted: Vec<Point>,
+    /// The candidates for each half of the hull, from left to right.
+    lower: Vec<Corner>,
+    upper: Vec<Corner>,
 }
 
 impl HullMaker {
@@ -31,59 +35,91 @@ impl HullMaker {
     /// This is Andrew's monotone chain. The test for a left turn is exact, so a hull of hulls equals the hull of all
     /// their points.
     pub fn move_corners_to_front(&mut self, positions: &mut [Point], axes: &[Axis; 2]) -> usize {
-        let comes_before = |a: &Point, b: &Point| a[0] < b[0] || (a[0] == b[0] && a[1] < b[1]);
-        positions.sort_unstable_by(|a, b| match (comes_before(a, b), comes_before(b, a)) {
-            (true, _) => Ordering::Less,
-            (_, true) => Ordering::Greater,
-            _ => Ordering::Equal,
-        });
-        let distinct = move_distinct_to_front(positions);
-        if distinct <= 2 {
-            return distinct;
+        if self.lower.len() < positions.len() {
+            self.sorted.resize(positions.len(), Point::default());
+            self.lower.resize(positions.len(), Corner::default());
+            self.upper.resize(positions.len(), Corner::default());
         }
         let corner = |&[x, y]: &Point| Corner {
             position: [x, y],
             drawn: [axes[0].projection.straighten(x), axes[1].projection.straighten(y)],
         };
-        self.sorted.clear();
-        self.sorted.extend(positions[..distinct].iter().map(corner));
-        self.corners.clear();
-        self.add_chain(0..distinct);
-        self.add_chain((0..distinct).rev());
-        for (position, corner) in positions.iter_mut().zip(&self.corners) {
-            *position = self.sorted[*corner].position;
-        }
-        self.corners.len()
-    }
+        let distinct = sort_into(&mut self.sorted[..positions.len()], positions);
+        let [first, between @ .., last] = &self.sorted[..distinct] else { return distinct };
+        let (first, last) = (corner(first), corner(last));
 
-    /// Adds the lower or the upper half of the hull, without its last corner, which is the first of the other half.
-    #[inline(always)]
-    fn add_chain(&mut self, indexes: impl Iterator<Item = usize>) {
-        let Self { sorted, corners } = self;
-        let start = corners.len();
-        for index in indexes {
-            let drawn = sorted[index].drawn;
-            while matches!(corners[start..], [.., a, b] if !turns_left(sorted[a].drawn, sorted[b].drawn, drawn)) {
-                corners.pop();
-            }
-            corners.push(index);
+        let (mut below, mut above) = (0, 0);
+        for candidate in between.iter().map(corner) {
+            // It is written to both halves, and overwritten in the one to which it does not belong.
+            let turn = turn(first.drawn, candidate.drawn, last.drawn);
+            (self.lower[below], self.upper[above]) = (candidate, candidate);
+            (below, above) = (below + usize::from(turn > 0.0), above + usize::from(turn < 0.0));
         }
-        corners.pop();
+        self.upper[..above].reverse();
+        let lower = keep_left_turns(first, &mut self.lower[..below], last);
+        let upper = keep_left_turns(last, &mut self.upper[..above], first);
+
+        positions[0] = first.position;
+        positions[1..].iter_mut().zip(lower).for_each(|(position, corner)| *position = corner.position);
+        positions[1 + lower.len()] = last.position;
+        positions[2 + lower.len()..].iter_mut().zip(upper).for_each(|(position, corner)| *position = corner.position);
+        2 + lower.len() + upper.len()
     }
 }
 
+/// Puts the distinct positions in order of x and then of y, and returns how many they are.
 #[inline(always)]
-fn turns_left(a: Point, b: Point, c: Point) -> bool {
-    let (left, right) = ((a[0] - c[0]) * (b[1] - c[1]), (a[1] - c[1]) * (b[0] - c[0]));
-    if (left - right).abs() > ROUNDING * (left.abs() + right.abs()) {
-        left > right
-    } else {
-        turns_left_exactly(a, b, c)
+fn sort_into(sorted: &mut [Point], positions: &[Point]) -> usize {
+    if positions.len() <= FEW {
+        let mut places_taken = 0u64;
+        for position in positions {
+            let place = positions.iter().map(|other| usize::from(other[0] < position[0])).sum::<usize>();
+            sorted[place] = *position;
+            places_taken |= 1 << place;
+        }
+        // Positions with the same x have got the same place.
+        if places_taken + 1 == 1 << positions.len() {
+            return positions.len();
+        }
     }
+    sorted.copy_from_slice(positions);
+    sorted.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+    move_distinct_to_front(sorted)
+}
+
+/// Those of the corners at which the hull turns on its way from `start` to `end`. All lie to the right of that line.
+#[inline(always)]
+fn keep_left_turns(start: Corner, corners: &mut [Corner], end: Corner) -> &[Corner] {
+    if corners.len() < 2 {
+        return corners;
+    }
+    let mut kept = 1;
+    for next in 1..=corners.len() {
+        let towards = *corners.get(next).unwrap_or(&end);
+        while kept > 0 {
+            let before = if kept > 1 { &corners[kept - 2] } else { &start };
+            if turn(before.drawn, corners[kept - 1].drawn, towards.drawn) > 0.0 {
+                break;
+            }
+            kept -= 1;
+        }
+        if next < corners.len() {
+            corners[kept] = towards;
+            kept += 1;
+        }
+    }
+    &corners[..kept]
+}
+
+/// Positive if the way from `a` over `b` to `c` turns left, and zero if it is straight.
+#[inline(always)]
+fn turn(a: Point, b: Point, c: Point) -> f64 {
+    let (left, right) = ((a[0] - c[0]) * (b[1] - c[1]), (a[1] - c[1]) * (b[0] - c[0]));
+    if (left - right).abs() > ROUNDING * (left.abs() + right.abs()) { left - right } else { exact_turn(a, b, c) }
 }
 
 #[cold]
-fn turns_left_exactly(a: Point, b: Point, c: Point) -> bool {
+fn exact_turn(a: Point, b: Point, c: Point) -> f64 {
     let [a, b, c] = [a, b, c].map(|[x, y]| Coord { x, y });
-    orient2d(a, b, c) > 0.0
+    orient2d(a, b, c)
 }

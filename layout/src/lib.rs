@@ -40,7 +40,7 @@ mod zones;
 pub use cluster::{Backlog, Cluster, prefetch, settle};
 pub use depth::{PositionSample, choose_levels};
 pub use geometry::{Axis, Geometry, Placement, Point, Projection, Rect, density_theta};
-pub use kdtree::{KdTree, NodeId, Regrown};
+pub use kdtree::{KdTree, NodeId, Regrown, Signposts};
 pub use list::{ClusterList, ListedCluster};
 pub use loners::backlog_of_rows;
 pub use measure::{Function, Tally};

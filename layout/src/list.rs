@@ -7,7 +7,7 @@ use std::num::NonZeroU32;
 
 use rayon::prelude::*;
 
-use crate::{Geometry, Group, MergedRef, Offset, Point, Points, RowId, Tally, geometry::pile, morton};
+use crate::{Aggregation, Geometry, Group, MergedRef, Offset, Point, Points, RowId, Tally, geometry::pile, morton};
 
 /// Some rows. The most important one is their representative, and the cluster stands where that row does.
 #[derive(Clone, Copy, Debug)]
@@ -119,6 +119,20 @@ pub struct ClusterList {
 impl ClusterList {
     pub(crate) fn of_single_rows(clusters: Vec<ListedCluster>) -> Self {
         Self { clusters, contents: Contents::default() }
+    }
+
+    /// An empty list that will seldom have to grow for what stays of this one.
+    pub(crate) fn with_room_for_next_level(&self, aggregation: &Aggregation) -> Self {
+        let (mut list, count, own) = (Self::default(), self.clusters.len(), &self.contents);
+        let (Contents { ends, children, groups, tallies, top, outline }, families) = (&mut list.contents, count / 2);
+        list.clusters.reserve(count);
+        ends.reserve(families);
+        children.reserve(count);
+        groups.reserve(families.max(own.groups.len()));
+        tallies.reserve((families * aggregation.functions.len()).max(own.tallies.len()));
+        top.reserve(if aggregation.top_k > 0 { count.max(own.top.len()) } else { 0 });
+        outline.reserve(if aggregation.boundary.is_some() { count.max(own.outline.len()) } else { 0 });
+        list
     }
 
     #[inline]

@@ -22,8 +22,12 @@ pub fn backlog_of_rows(geometry: &Geometry, region: Region, mut rows: Vec<Listed
         // A row near the region's border may have a neighbour beyond it.
         let far_from_others = region.narrowed(geometry.spacing(level).ceil() as i64 + 1).bounds();
         let is_loner =
-            |row: &mut ListedCluster| far_from_others.holds(row.at) & taken.is_alone(geometry.square(row.at, level));
-        backlog[usize::from(level) - 1] = ClusterList::of_single_rows(rows.extract_if(.., is_loner).collect());
+            |row: &ListedCluster| far_from_others.holds(row.at) & taken.is_alone(geometry.square(row.at, level));
+        // In a loop of their own, the tests do not wait for each other.
+        let mut answers = Vec::from_iter(rows.iter().map(is_loner)).into_iter();
+        let mut loners = Vec::with_capacity(answers.clone().filter(|is_loner| *is_loner).count());
+        loners.extend(rows.extract_if(.., |_| answers.next() == Some(true)));
+        backlog[usize::from(level) - 1] = ClusterList::of_single_rows(loners);
     }
     rows.shrink_to_fit();
     backlog[usize::from(geometry.deepest())] = ClusterList::of_single_rows(rows);
@@ -46,47 +50,39 @@ struct TakenSquares {
     twice: Vec<u64>,
 }
 
-/// Where the bit of a square is.
-#[derive(Clone, Copy)]
-struct Bit {
-    word: usize,
-    mask: u64,
-}
-
 impl TakenSquares {
     /// Enough that few of the eight squares around a row are taken by far rows.
     const SQUARES_PER_ROW: usize = 32;
 
+    /// A word has the bits of this many squares that lie side by side.
+    const WORD: i64 = u64::BITS as i64;
+
     fn for_rows(rows: usize) -> Self {
-        let side_bits = (rows * Self::SQUARES_PER_ROW).isqrt().next_power_of_two().max(8).ilog2();
-        let words = (1 << (2 * side_bits)) / u64::BITS as usize;
+        let side_bits = (rows * Self::SQUARES_PER_ROW).isqrt().next_power_of_two().max(Self::WORD as usize).ilog2();
+        let words = (1 << (2 * side_bits)) / Self::WORD as usize;
         Self { side_bits, once: vec![0; words], twice: vec![0; words] }
     }
 
     #[inline(always)]
-    fn bit(&self, [column, row]: [i64; 2]) -> Bit {
+    fn word_of(&self, column: i64, row: i64) -> usize {
         let last = (1 << self.side_bits) - 1;
-        let number = ((row & last) << self.side_bits | (column & last)) as usize;
-        Bit { word: number / 64, mask: 1 << (number % 64) }
+        ((row & last) << self.side_bits | (column & last)) as usize / Self::WORD as usize
     }
 
     #[inline(always)]
-    fn add(&mut self, square: [i64; 2]) {
-        let Bit { word, mask } = self.bit(square);
-        self.twice[word] |= self.once[word] & mask;
-        self.once[word] |= mask;
+    fn add(&mut self, [column, row]: [i64; 2]) {
+        let (word, bit) = (self.word_of(column, row), 1 << column.rem_euclid(Self::WORD));
+        self.twice[word] |= self.once[word] & bit;
+        self.once[word] |= bit;
     }
 
-    /// Whether the square has one row, and the eight around it have none.
+    /// Whether the square has one row, and the eight around it have none. For simplicity, a square at either end of
+    /// its word counts as not alone.
     #[inline(always)]
     fn is_alone(&self, [column, row]: [i64; 2]) -> bool {
-        const AROUND: [[i64; 2]; 8] = [[-1, -1], [0, -1], [1, -1], [-1, 0], [1, 0], [-1, 1], [0, 1], [1, 1]];
-        let own = self.bit([column, row]);
-        let mut taken = self.twice[own.word] & own.mask;
-        for [right, up] in AROUND {
-            let Bit { word, mask } = self.bit([column + right, row + up]);
-            taken |= self.once[word] & mask;
-        }
-        taken == 0
+        let (word, own) = (self.word_of(column, row), 1u64 << column.rem_euclid(Self::WORD));
+        let (beside, at_an_end) = (own << 1 | own >> 1, own & (1 | 1 << 63));
+        let above_or_below = self.once[self.word_of(column, row + 1)] | self.once[self.word_of(column, row - 1)];
+        (self.twice[word] & own | self.once[word] & beside | above_or_below & (beside | own) | at_an_end) == 0
     }
 }

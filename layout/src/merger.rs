@@ -7,7 +7,7 @@ use crate::{
 
 pub struct Merger<'a> {
     geometry: &'a Geometry,
-    aggregation: &'a Aggregation,
+    pub aggregation: &'a Aggregation,
     points: &'a Points,
     sums: GroupSums,
     hulls: HullMaker,

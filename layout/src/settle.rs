@@ -56,7 +56,8 @@ struct SortedOut {
 
 /// Merges each family into its head.
 fn apply_fates(merger: &mut Merger, level: u8, mut entering: ClusterList, fates: &[Fate]) -> SortedOut {
-    let (families, mut staying, mut deferred) = (Families::of(fates), ClusterList::default(), ClusterList::default());
+    let (mut staying, mut deferred) = (entering.with_room_for_next_level(merger.aggregation), ClusterList::default());
+    let families = Families::of(fates);
     let clusters = entering.clusters();
     for (index, (cluster, fate)) in clusters.iter().zip(fates).enumerate() {
         let list = match fate {

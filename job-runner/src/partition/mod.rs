@@ -20,6 +20,7 @@ use keys::KeyCollector;
 pub use partitioning::Partitioning;
 use shuffle::OwnedParcel;
 use ssv_crds::BuildPhase;
+use ssv_layout::Signposts;
 use ssv_sources::Inventory;
 use ssv_store::{
     StageKey,
@@ -40,8 +41,9 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     staging.once(Staged::Partitioning.of(0), || Ok((divide(job, share)?, Vec::new())))?;
     let partitioning = Partitioning::staged(staging)?;
     job.progress.start(BuildPhase::Partition, Some(partitioning.units.len() as u64));
+    let signposts = partitioning.tree.signposts(partitioning.geometry().size());
     job.for_each_unit(&share.of(partitioning.units.len()), |unit| {
-        staging.once(Staged::Moved.of(unit), || Ok(((), move_rows(job, &partitioning, unit)?)))?;
+        staging.once(Staged::Moved.of(unit), || Ok(((), move_rows(job, &partitioning, &signposts, unit)?)))?;
         job.progress.advance(1);
         Ok(())
     })?;
@@ -56,7 +58,7 @@ fn divide(job: &Job, share: Share) -> Result<Partitioning> {
 }
 
 /// Returns the chunks that were emptied.
-fn move_rows(job: &Job, partitioning: &Partitioning, unit: usize) -> Result<Vec<StageKey>> {
+fn move_rows(job: &Job, partitioning: &Partitioning, signposts: &Signposts, unit: usize) -> Result<Vec<StageKey>> {
     let (geometry, Partitioning { tree, tasks, .. }) = (partitioning.geometry(), partitioning);
     let (chunks, open_leaves) = (&partitioning.units[unit], partitioning.open_leaves().len());
     let bytes: usize = chunks.iter().map(|chunk| chunk.bytes).sum();
@@ -66,7 +68,7 @@ fn move_rows(job: &Job, partitioning: &Partitioning, unit: usize) -> Result<Vec<
     let mut keys = KeyCollector::new(job.spec(), &partitioning.blueprint);
     for chunk in &chunks {
         for (turn, row) in (0..).zip(rows(&job.staging().get_bytes(*chunk)?)) {
-            let leaf = tree.leaf_for(geometry.place(row.position()), turn);
+            let leaf = signposts.leaf_for(geometry.place(row.position()), turn);
             let is_kept = || Error::Inconsistent(format!("a row belongs to leaf {leaf}, which is not laid out"));
             append_row(runs[leaf as usize].as_mut().ok_or_else(is_kept)?, row);
             keys.see(row);

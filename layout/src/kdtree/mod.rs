@@ -1,11 +1,14 @@
-//! Cuts the plane into partitions of about equal numbers of rows. `regrowth` changes a tree when its rows change.
+//! Cuts the plane into partitions of about equal numbers of rows. `regrowth` changes a tree when its rows change, and
+//! `signposts` finds the leaves of many rows quickly.
 
 mod regrowth;
+mod signposts;
 
 use std::ops::Range;
 
 pub use regrowth::Regrown;
 use serde::{Deserialize, Serialize};
+pub use signposts::Signposts;
 
 use crate::{
     Point, Region,
@@ -149,8 +152,12 @@ impl KdTree {
     /// The leaf for a row. `turn` is any number with evenly distributed bits, such as a hash of the row. Where the rows
     /// of one pile are dealt out, each cut uses another of its bits.
     #[inline]
-    pub fn leaf_for(&self, point: Point, mut turn: u64) -> NodeId {
-        let (pile, mut node) = (pile(point), self.root());
+    pub fn leaf_for(&self, point: Point, turn: u64) -> NodeId {
+        self.leaf_below(self.root(), pile(point), turn)
+    }
+
+    #[inline]
+    fn leaf_below(&self, mut node: NodeId, pile: Pile, mut turn: u64) -> NodeId {
         while let Some(Split { cut, children }) = self.nodes[node as usize].split {
             let high = match cut {
                 // The mask spares the check of the index.

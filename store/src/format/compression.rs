@@ -2,6 +2,7 @@
 
 use std::{cell::RefCell, io};
 
+use xxhash_rust::xxh64::xxh64;
 use zstd::{
     bulk::{Compressor, Decompressor},
     zstd_safe,
@@ -11,7 +12,7 @@ use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Effort {
-    /// Adds the frame and its checksum, and compresses next to nothing.
+    /// Only adds the frame and its checksum.
     Least = -1000,
     /// For what is read once, soon.
     Quick = -4,
@@ -32,6 +33,9 @@ thread_local! {
 }
 
 pub fn compress(bytes: &[u8], effort: Effort) -> Result<Vec<u8>> {
+    if matches!(effort, Effort::Least) {
+        return Ok(raw_frame(bytes));
+    }
     let compress = |compressor: &mut Compressor| -> io::Result<Vec<u8>> {
         compressor.set_parameter(zstd_safe::CParameter::CompressionLevel(effort as i32))?;
         compressor.include_checksum(true)?;
@@ -40,6 +44,31 @@ pub fn compress(bytes: &[u8], effort: Effort) -> Result<Vec<u8>> {
         Ok(frame)
     };
     COMPRESSOR.with_borrow_mut(compress).map_err(|error| Error::Damaged(format!("cannot compress: {error}")))
+}
+
+/// A frame of raw blocks, as RFC 8878 defines it. The library has no setting for that, and at its fastest still searches
+/// the bytes and copies them twice.
+fn raw_frame(bytes: &[u8]) -> Vec<u8> {
+    const MAGIC: u32 = 0xfd2f_b528;
+    /// The size follows in eight bytes, the contents are a single segment, and a checksum ends the frame.
+    const DESCRIPTOR: u8 = 0b1110_0100;
+    const MOST_BLOCK_BYTES: usize = 128 << 10;
+    const BLOCK_HEADER_BYTES: usize = 3;
+
+    let blocks = bytes.len().div_ceil(MOST_BLOCK_BYTES).max(1);
+    let mut frame = Vec::with_capacity(bytes.len() + blocks * BLOCK_HEADER_BYTES + 20);
+    frame.extend(MAGIC.to_le_bytes());
+    frame.push(DESCRIPTOR);
+    frame.extend((bytes.len() as u64).to_le_bytes());
+    for number in 0..blocks {
+        let block = &bytes[number * MOST_BLOCK_BYTES..bytes.len().min((number + 1) * MOST_BLOCK_BYTES)];
+        // The size, two zero bits for a raw block, and whether it is the last.
+        let header = block.len() << 3 | usize::from(number + 1 == blocks);
+        frame.extend(&header.to_le_bytes()[..BLOCK_HEADER_BYTES]);
+        frame.extend_from_slice(block);
+    }
+    frame.extend((xxh64(bytes, 0) as u32).to_le_bytes());
+    frame
 }
 
 pub fn decompress(frame: &[u8]) -> Result<Vec<u8>> {
@@ -61,6 +90,14 @@ pub fn decompress_onto(frame: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_library_reads_raw_frames_of_any_length() {
+        for length in [0, 1, (128 << 10) - 1, 128 << 10, (128 << 10) + 1, 300_000] {
+            let bytes = Vec::from_iter((0..length).map(|index: u32| (index % 251) as u8));
+            assert!(decompress(&compress(&bytes, Effort::Least).unwrap()).unwrap() == bytes, "{length} bytes");
+        }
+    }
 
     #[test]
     fn no_damaged_byte_gives_other_contents() {

@@ -119,11 +119,16 @@ impl RowTable {
     /// A copy with the rows in this order.
     pub fn reordered(&self, order: &[RowId]) -> Self {
         let mut table = Self { run: Vec::with_capacity(self.run.len()), starts: Vec::with_capacity(order.len()) };
+        let mut spans = Vec::new();
         for ids in order.chunks(PREFETCH_BATCH) {
-            self.prefetch(ids.iter().copied());
-            for id in ids {
+            // Each of these loops waits for many cache misses at once. A row may span two lines of the cache.
+            spans.extend(ids.iter().map(|id| self.span(*id)));
+            std::hint::black_box(
+                spans.iter().fold(0, |bits, span| bits ^ self.run[span.start] ^ self.run[span.end - 1]),
+            );
+            for span in spans.drain(..) {
                 table.starts.push(table.run.len());
-                self.append_to(&mut table.run, *id);
+                table.run.extend_from_slice(&self.run[span]);
             }
         }
         table

@@ -54,9 +54,10 @@ impl<'a> SegmentWriter<'a> {
             ranks: None,
         };
         // Marks that last one level get blocks of their own, so that a search on a deeper level does not read them.
-        let (brief, lasting): (Vec<ListedCluster>, Vec<_>) =
-            list.clusters().iter().partition(|mark| mark.formed_on == first_level);
-        for marks in [brief, lasting] {
+        let mut marks = Vec::with_capacity(list.clusters().len());
+        for is_brief in [true, false] {
+            marks.clear();
+            marks.extend(list.clusters().iter().filter(|mark| (mark.formed_on == first_level) == is_brief));
             self.add_items(Layer::marks(first_level), &marks, |mark| mark.at, write, index_fields)?;
         }
         Ok(())

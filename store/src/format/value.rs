@@ -25,6 +25,10 @@ const ZERO: u8 = 32;
 const NANOS_PER_MILLI: i128 = 1_000_000;
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
+/// A float that has any of these bits set does not fit into 32. It is not whole either, if it is below the next number.
+const BITS_BEYOND_FLOAT_32: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
+const WHOLE_IN_FLOAT_32: f64 = (1u64 << f32::MANTISSA_DIGITS) as f64;
+
 /// The type of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -232,9 +236,10 @@ fn write_integer(out: &mut Vec<u8>, integer: i64) {
 /// Any float, in its shortest form.
 #[inline(always)]
 pub(super) fn write_number(out: &mut Vec<u8>, number: f64) {
-    if is_whole(number) {
+    let is_plainly_long = number.to_bits() & BITS_BEYOND_FLOAT_32 != 0 && number.abs() < WHOLE_IN_FLOAT_32;
+    if !is_plainly_long && is_whole(number) {
         write_integer(out, number as i64);
-    } else if f64::from(number as f32) == number {
+    } else if !is_plainly_long && f64::from(number as f32) == number {
         out.push(FLOAT_32);
         out.extend((number as f32).to_le_bytes());
     } else {
