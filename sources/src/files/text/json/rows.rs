@@ -15,6 +15,7 @@ use ssv_crds::Text;
 use super::{
     cursor::invalid,
     objects::{GEOMETRY_COLUMN, MOST_KEYS, Members, ObjectReader},
+    pattern::Pattern,
     shape::Objects,
 };
 use crate::{
@@ -90,13 +91,21 @@ pub fn scan(
         }
         Start::Nowhere => return Ok(start),
     };
+    let mut repetition = Repetition::default();
     while reader.find_next()? {
         let (text, line) = (&reader.cursor.text, reader.cursor.position.line);
         if let Some(offset) = text.in_next_range(text.offset()) {
             return Ok(Start::Row(RowStart { offset, line, is_in_array: reader.is_in_array }));
         }
+        if let Some(pattern) = &repetition.pattern
+            && let Some(length) = visit_by_pattern(text.unread(), line, pattern, visit)?
+        {
+            reader.cursor.pass(length, pattern.line_breaks);
+            continue;
+        }
         match visit_in_place(text.unread(), line, columns, visit)? {
             Some(object) => {
+                repetition.see_misfit(object, columns);
                 let line_breaks = memchr_iter(b'\n', object.as_bytes()).count();
                 reader.cursor.pass(object.len(), line_breaks);
             }
@@ -104,6 +113,36 @@ pub fn scan(
         }
     }
     Ok(Start::Nowhere)
+}
+
+/// How the rows of a range are written, as far as they are alike.
+#[derive(Default)]
+struct Repetition {
+    pattern: Option<Pattern>,
+    misfits: u64,
+}
+
+impl Repetition {
+    /// Takes the pattern from a row that did not fit the last one. It does so ever more seldom, in case few rows are alike.
+    fn see_misfit(&mut self, object: &str, columns: &mut NeededColumns) {
+        self.misfits += 1;
+        if self.misfits.is_power_of_two() {
+            let mut may_be_feature = false;
+            let pattern = Pattern::of(object, |key| {
+                may_be_feature |= key == GEOMETRY_COLUMN;
+                columns.column_of(key)
+            });
+            self.pattern = pattern.filter(|_| !may_be_feature);
+        }
+    }
+}
+
+/// The quickest way, for a row that fits the pattern. Gives the length of its text.
+#[inline]
+fn visit_by_pattern(text: &str, line: u64, pattern: &Pattern, visit: &mut impl Visit) -> Result<Option<usize>, Stop> {
+    let mut row = Row { values: SmallVec::new(), line };
+    let length = pattern.read(text, |column, json| row.values.push(Entry { column, json }));
+    length.map(|length| visit.visit(&row).map(|()| length)).transpose()
 }
 
 /// A shortcut for a row that is valid JSON, and lies whole at the start of the text. Gives the text that it takes.
@@ -221,6 +260,30 @@ mod tests {
             if let Ok(Some(object)) = visit_in_place(&text, 1, &mut columns, &mut short) {
                 prop_assert_eq!((object.len() as u64, short.0), the_long_way(&text, &mut columns));
             }
+        }
+    }
+
+    const SCALAR: &str =
+        r#"(-?[019]{0,11}(\.[059]{0,10})?([eE][-+]?7?)?|null|nul|true|false|NaN|"(x|é|:|\\"|\t){0,2}"|[/:é])"#;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(3000))]
+
+        #[test]
+        fn a_pattern_reads_only_valid_rows_and_as_the_shortcut_does(
+            values in prop::array::uniform2(string_regex(SCALAR).unwrap()),
+        ) {
+            let (names, mut repetition) = (["a".into(), "b".into()], Repetition::default());
+            let mut columns = NeededColumns::new(&names, vec![0, 1]);
+            repetition.see_misfit("{\"b\": 1,\n\"c\":\"\\n\", \"a\":null}", &mut columns);
+            let pattern = repetition.pattern.unwrap();
+            let text = format!("{{\"b\": {},\n\"c\":7, \"a\":{}}}\n{{\"b\": 1234567}}", values[0], values[1]);
+            let (mut by_pattern, mut short) = (Cells::default(), Cells::default());
+            let length = visit_by_pattern(&text, 1, &pattern, &mut by_pattern).ok().unwrap();
+            let object = visit_in_place(&text, 1, &mut columns, &mut short).ok().unwrap();
+            // Only an escape keeps a valid row from fitting.
+            prop_assert_eq!(length, object.filter(|object| !object.contains('\\')).map(str::len));
+            prop_assert!(pattern.line_breaks == 1 && (length.is_none() || by_pattern.0 == short.0));
         }
     }
 
