@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use crate::{
     markdown::table,
+    replay::{self, Recording},
     run::{Bench, Built, MILLION, Measured, measure},
     serving,
     syn::{self, Shape},
@@ -107,7 +108,8 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     table("Scale", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
     let (mut times, base) = (Vec::new(), bench.typical(|| bench.build(&bench.spec(Shape::Plain, ROWS), &[])));
     // The billion is built first, while the disk has the most room.
-    let billion = with_billion.then(|| bench.build(&bench.spec(Shape::Plain, 1000 * MILLION), &[]).without_store());
+    let logged = |rows| bench.build_with_log(&bench.spec(Shape::Plain, rows), replay::LOG);
+    let billion = with_billion.then(|| logged(1000 * MILLION).without_store());
     let mut compare = |rows: u64, built: &Built| {
         report(
             &format!("{}M", rows / MILLION),
@@ -118,25 +120,25 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     };
     compare(MILLION, &bench.build(&bench.spec(Shape::Plain, MILLION), &[]));
     compare(ROWS, &base);
-    let spec = bench.spec(Shape::Plain, 100 * MILLION);
-    let large = bench.build(&spec, &[]);
+    let large = logged(100 * MILLION);
     compare(100 * MILLION, &large);
     if let Some(built) = &billion {
         compare(1000 * MILLION, built);
         let phases = built.phases().into_iter().map(|(name, seconds)| format!("{name} {seconds:.0} s"));
         println!("\nThe billion by phase: {}", Vec::from_iter(phases).join(", "));
     }
-    serial_shares(&large, &bench.build_on_one_core(&spec).without_store());
+    let on_one_core = bench.build_on_one_core(&bench.spec(Shape::Plain, 100 * MILLION)).without_store();
+    let recording = Recording::of(&large, source_bytes(bench, 100 * MILLION));
+    recording.check([&on_one_core, &large]);
+    match &billion {
+        Some(built) => Recording::of(built, source_bytes(bench, 1000 * MILLION)).simulate("A billion"),
+        None => recording.simulate("100M"),
+    }
     serving::measure("the embedded store", &large.project, &[]);
     times
 }
 
-/// Prints how much of each phase runs on one core only. Amdahl's law gives that from the times on one core and on all.
-fn serial_shares(on_all: &Built, on_one: &Built) {
-    table("Phases at 100M rows", &["Phase", "One core", "All cores", "Serial share"]);
-    let cores = std::thread::available_parallelism().unwrap().get() as f64;
-    for ((name, all), (_, one)) in on_all.phases().into_iter().zip(on_one.phases()) {
-        let share = (cores * all / one - 1.0) / (cores - 1.0);
-        println!("| {name} | {one:.2} s | {all:.2} s | {:.0}% |", 100.0 * share.clamp(0.0, 1.0));
-    }
+fn source_bytes(bench: &Bench, rows: u64) -> u64 {
+    let files = syn::parquet(&bench.cache, Shape::Plain, rows / bench.shrink).read_dir().unwrap();
+    files.map(|file| file.unwrap().metadata().unwrap().len()).sum()
 }

@@ -1,6 +1,6 @@
 //! Measures the `ssv` program from outside, and prints the tables of docs/performance.md. Run by `scripts/bench`.
 //!
-//! - `syn` generates the data, `run` times a build, and `chart` draws time against rows.
+//! - `syn` generates the data, `run` times a build, `replay` simulates it on many pods, and `chart` draws time against rows.
 //! - `builds`, `databases`, `density`, `questions`, `serving`, `text` and `updates` are the benchmarks.
 
 mod builds;
@@ -9,6 +9,7 @@ mod databases;
 mod density;
 mod markdown;
 mod questions;
+mod replay;
 mod run;
 mod serving;
 mod syn;

@@ -38,7 +38,7 @@ pub struct ServerArgs {
     #[arg(long, env = "SSV_IDLE_TIMEOUT", value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     idle_timeout: Option<u32>,
     /// The memory for cached blocks, in MiB
-    #[arg(long, env = "SSV_CACHE_MIB", default_value_t = 128, value_name = "MIB")]
+    #[arg(long, env = "SSV_CACHE_MIB", default_value_t = 96, value_name = "MIB")]
     #[arg(value_parser = clap::value_parser!(u32).range(..=1 << 20))]
     cache_mib: u32,
 }

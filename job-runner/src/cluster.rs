@@ -16,6 +16,7 @@ use crate::{
     node::{LaidOut, NodeLayout},
     partition::{Partitioning, Task},
     staging::Staged,
+    stopwatch::{Bytes, Stopwatch},
 };
 
 const MOST_RESERVED_BYTES: u64 = 64 << 20;
@@ -34,7 +35,8 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
             for partition in shuffle.open_batch(batch)? {
                 let receipt = Staged::NodeReport.of(leaves[partition] as usize);
                 if !staging.has(receipt)? {
-                    let laid_out = lay_out(job, partitioning, partition, leaves[partition]);
+                    let laid_out =
+                        lay_out(job, partitioning, partition, leaves[partition], Stopwatch::start("leaf", batch));
                     let store = move |(leaf, inputs): (LaidOut, _)| Ok((leaf.store(job, partitioning)?, inputs));
                     errands.start(move || staging.once(receipt, || laid_out.and_then(store)))?;
                 }
@@ -48,7 +50,13 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
 }
 
 /// `partition` is the number that the shuffle has for the leaf. Also returns the entries that its rows came in.
-fn lay_out(job: &Job, partitioning: &Partitioning, partition: usize, leaf: NodeId) -> Result<(LaidOut, Vec<StageKey>)> {
+fn lay_out(
+    job: &Job,
+    partitioning: &Partitioning,
+    partition: usize,
+    leaf: NodeId,
+    stopwatch: Stopwatch,
+) -> Result<(LaidOut, Vec<StageKey>)> {
     // Growing it would copy the rows, and room that is never written takes no memory.
     let mut run = Vec::with_capacity(Weights::of(job.spec()).partition.min(MOST_RESERVED_BYTES) as usize);
     let mut keys = Vec::new();
@@ -63,13 +71,16 @@ fn lay_out(job: &Job, partitioning: &Partitioning, partition: usize, leaf: NodeI
             Ok(())
         })?;
     }
+    let read = run.len();
     let table = in_spatial_order(RowTable::from_run(run), partitioning);
     if let (Some(column), Some(_)) = (blueprint.key, &job.spec().data.updates) {
         let ranking = Ranking::of(blueprint);
         keys = (0..table.len()).filter_map(|row| KeyEntry::of_row(table.get(row), column, ranking)).collect();
     }
     KeyEntry::arrange(&mut keys);
-    Ok((NodeLayout::new(job, partitioning, leaf, &table)?.partition(&keys)?, inputs))
+    let laid_out = NodeLayout::new(job, partitioning, leaf, &table)?.partition(&keys)?;
+    stopwatch.stop(Bytes { read, written: laid_out.bytes() });
+    Ok((laid_out, inputs))
 }
 
 /// After this one scattered read, every later step finds neighbouring rows side by side in memory.

@@ -9,10 +9,12 @@ use crate::{
     node::NodeReport,
     partition::{Partitioning, Task},
     staging::Staged,
+    stopwatch::{Bytes, Stopwatch},
 };
 
 pub fn run(job: &Job) -> Result<()> {
     job.progress.start(BuildPhase::Index, None);
+    let stopwatch = Stopwatch::start("index", 0);
     let partitioning = Partitioning::staged(job.staging())?;
     let tasks = &partitioning.tasks;
     let mut manifest = BuildManifest::new(tasks.target.clone(), partitioning.blueprint);
@@ -48,7 +50,9 @@ pub fn run(job: &Job) -> Result<()> {
         Ledger::write(job, tasks, partitioning.tree, reports, &mut manifest)?;
     }
     job.store.create_index(&tasks.target)?;
-    Ok(job.store.publish_build(&manifest)?)
+    job.store.publish_build(&manifest)?;
+    stopwatch.stop(Bytes::default());
+    Ok(())
 }
 
 fn check_every_level_has_every_row(manifest: &BuildManifest) -> Result<()> {

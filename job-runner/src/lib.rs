@@ -20,6 +20,7 @@ mod partition;
 mod phases;
 mod preview;
 mod staging;
+mod stopwatch;
 mod update;
 
 pub use error::{Error, Result};

@@ -13,6 +13,7 @@ use crate::{
     node::{NodeLayout, NodeReport, backlog},
     partition::{Partitioning, Task},
     staging::Staged,
+    stopwatch::{Bytes, Stopwatch},
 };
 
 pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
@@ -47,6 +48,7 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
 fn lay_out(job: &Job, partitioning: &Partitioning, id: NodeId) -> Result<(NodeReport, Vec<StageKey>)> {
     let (Partitioning { tree, tasks, .. }, geometry) = (partitioning, partitioning.geometry());
     let (mut waiting, mut table, mut inputs) = (Vec::new(), RowTable::default(), Vec::new());
+    let (stopwatch, mut read) = (Stopwatch::start("seam", id as usize), 0);
     for child in tree.children(id).into_iter().flatten() {
         let packed = match tasks.of(child) {
             Task::Keep(report) => read_block(job.store, tasks.base()?, report.record()?.backlog)?,
@@ -55,9 +57,11 @@ fn lay_out(job: &Job, partitioning: &Partitioning, id: NodeId) -> Result<(NodeRe
                 job.staging().get(Staged::Backlog.of(child as usize))?
             }
         };
+        read += backlog::bytes(&packed);
         backlog::unpack(packed, &geometry, &mut waiting, &mut table)?;
     }
     let laid_out = NodeLayout::new(job, partitioning, id, &table)?.seam(waiting)?;
     drop(table);
+    stopwatch.stop_after(tree.children(id), Bytes { read, written: laid_out.bytes() });
     Ok((laid_out.store(job, partitioning)?, inputs))
 }

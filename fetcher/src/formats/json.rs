@@ -89,7 +89,9 @@ impl<'a> Writer<'a> {
         filter: &Filter,
         parents: Option<&HashMap<[i64; 2], MarkId>>,
     ) -> Result<Vec<u8>> {
-        self.out.reserve(marks.len() * 256);
+        // A group takes about six times its stored bytes as JSON.
+        let growth = if self.members.groups { 6 } else { 0 };
+        self.out.reserve(marks.iter().map(|mark| 256 + growth * mark.stored.size).sum());
         self.display(format_args!(r#""level":{level},"marks":["#));
         let mut rank_lists = RankLists::new(self.plot, filter);
         for mark in marks {

@@ -11,7 +11,7 @@ use warp::{
 use super::{
     compression::Coding,
     download,
-    limits::{Lane, Limits},
+    limits::{Limits, Workers},
     metrics::{self, Metrics},
     replies,
     request::Request,
@@ -120,18 +120,12 @@ impl Handlers {
     /// Waits for a turn in the lane, and then works out and compresses the answer on a thread that may block.
     async fn in_lane(
         self: &Arc<Self>,
-        lane: &Lane,
+        lane: &Workers,
         request: &Arc<Request>,
         answer: impl FnOnce(&Self) -> Result<Answer> + Send + 'static,
     ) -> Result<Response> {
-        let turn = lane.turn().await?;
         let (handlers, own_request) = (self.clone(), request.clone());
-        let work = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            handlers.prepare(answer(&handlers)?, &own_request)
-        });
-        let crashed = |_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the request crashed");
-        match work.await.map_err(crashed)?? {
+        match lane.run(move || handlers.prepare(answer(&handlers)?, &own_request)).await? {
             Prepared::Whole(response) => Ok(response),
             Prepared::Download { head, write } => self.start_download(head, write, request).await,
         }

@@ -1,9 +1,13 @@
 //! Keeps memory and waiting times bounded. A request that would exceed a limit gets a quick 503.
 
-use std::{sync::Arc, time::Duration};
+use std::{num::NonZero, sync::Arc, thread, time::Duration};
 
 use bytes::Bytes;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::{
+    runtime::{Builder, Runtime},
+    sync::{OwnedSemaphorePermit, Semaphore},
+};
+use warp::http::StatusCode;
 
 use crate::problem::{Problem, Result};
 
@@ -15,7 +19,7 @@ const UNSENT_BYTES: usize = 128 << 20;
 /// No body counts as more than this, so that one of any size can be sent while small ones still pass.
 const MOST_COUNTED_BYTES: usize = UNSENT_BYTES / 4 * 3;
 
-/// A queue for one kind of request. Some run at a time, each on a thread, and some more may wait.
+/// A queue for one kind of request. Some run at a time, and some more may wait.
 pub struct Lane {
     running: Arc<Semaphore>,
     /// Counts those that run and those that wait.
@@ -42,10 +46,45 @@ impl Lane {
     }
 }
 
+/// A lane with as many threads of its own as requests may run in it. The allocator keeps megabytes for each thread that
+/// has served a request, and a shared pool grows to several times the requests that run at once.
+pub struct Workers {
+    lane: Lane,
+    /// Only its pool of blocking threads is used. It is None once dropped.
+    threads: Option<Runtime>,
+}
+
+impl Workers {
+    fn new(running: usize, waiting: usize) -> Self {
+        // Without drivers for the network or for timers, making a runtime cannot fail.
+        let threads = Builder::new_current_thread().max_blocking_threads(running).build().ok();
+        Self { lane: Lane::new(running, waiting), threads }
+    }
+
+    /// Waits for a turn, and then does the work on a thread that may block.
+    pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+        let (turn, threads) = (self.lane.turn().await?, self.threads.as_ref().ok_or_else(overloaded)?);
+        let done = threads.spawn_blocking(move || {
+            let _turn = turn;
+            work()
+        });
+        done.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the request crashed"))?
+    }
+}
+
+impl Drop for Workers {
+    /// A runtime would otherwise wait for its threads, which is not allowed within another.
+    fn drop(&mut self) {
+        if let Some(threads) = self.threads.take() {
+            threads.shutdown_background();
+        }
+    }
+}
+
 pub struct Limits {
-    pub quick: Lane,
-    pub density: Lane,
-    pub slow: Lane,
+    pub quick: Workers,
+    pub density: Workers,
+    pub slow: Workers,
     pub downloads: Lane,
     unsent: Arc<Semaphore>,
 }
@@ -53,10 +92,12 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         let unsent = Arc::new(Semaphore::new(UNSENT_BYTES));
+        let cores = thread::available_parallelism().map_or(1, NonZero::get);
         Self {
-            quick: Lane::new(16, 512),
-            density: Lane::new(4, 256),
-            slow: Lane::new(2, 30),
+            // Some wait for the store. Many more than the cores would only take memory, and overtake each other.
+            quick: Workers::new((3 * cores).clamp(6, 16), 512),
+            density: Workers::new(cores.clamp(2, 4), 256),
+            slow: Workers::new(2, 30),
             downloads: Lane::new(4, 0),
             unsent,
         }

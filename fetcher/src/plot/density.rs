@@ -23,7 +23,7 @@ const DIRECTORIES_AT_ONCE: usize = 128;
 
 /// With fewer entries, a second thread saves less than it costs.
 const ENTRIES_FOR_TWO_THREADS: u64 = 1 << 21;
-const BLOCKS_READ_AHEAD: usize = 32;
+const BLOCKS_READ_AHEAD: usize = 16;
 
 /// What to sum in each cell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

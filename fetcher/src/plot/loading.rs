@@ -12,7 +12,7 @@ use super::{
 };
 use crate::problem::Result;
 
-const DENSITY_BLOCKS_AT_ONCE: usize = 128;
+const DENSITY_BLOCKS_AT_ONCE: usize = 64;
 const BLOCKS_PER_THREAD: usize = 16;
 
 impl Plot {

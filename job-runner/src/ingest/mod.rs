@@ -40,6 +40,7 @@ use crate::{
     Job, Result, Share,
     ledger::{self, Recall},
     staging::Staged,
+    stopwatch::{Bytes, Stopwatch},
 };
 
 /// A query that processes share is cut finer, so that one which starts late still finds work.
@@ -95,11 +96,13 @@ pub fn read(job: &Job, share: Share, Opened { source, bookmark }: &Opened, recal
     let units = source.units().max(1);
     job.for_each_unit(&share.of(units), |unit| {
         job.staging().once(Staged::Ingested.of(unit), || {
+            let stopwatch = Stopwatch::start("ingest", unit);
             let rows = match source.invitation() {
                 Some(invitation) if is_shared => shared_query::lead(reader, &invitation)?,
                 _ if source.units() == 0 => reader.read_nothing()?,
                 _ => read_alone(reader, unit, is_shared)?,
             };
+            stopwatch.stop(Bytes { read: 0, written: rows.chunks.iter().map(|chunk| chunk.bytes).sum() });
             let bookmark = if unit == 0 { bookmark.clone() } else { None };
             Ok((Ingested { units, rows, bookmark }, Vec::new()))
         })

@@ -9,6 +9,10 @@ use crate::Result;
 /// The marks of each level, written as in a block. Serde copies a `ByteBuf` whole, and a `Vec<u8>` byte by byte.
 pub type PackedBacklog = Vec<ByteBuf>;
 
+pub fn bytes(packed: &PackedBacklog) -> usize {
+    packed.iter().map(|level| level.len()).sum()
+}
+
 pub fn pack(backlog: Vec<ClusterList>, table: &RowTable) -> PackedBacklog {
     let pack_level = |list: ClusterList| {
         let mut bytes = Vec::new();

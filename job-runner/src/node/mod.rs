@@ -53,6 +53,11 @@ pub struct LaidOut {
 }
 
 impl LaidOut {
+    /// How many bytes it will store.
+    pub fn bytes(&self) -> usize {
+        self.segment.blocks.iter().map(|block| block.data.len()).sum::<usize>() + backlog::bytes(&self.backlog)
+    }
+
     pub fn store(self, job: &Job, partitioning: &Partitioning) -> Result<NodeReport> {
         job.store.put_segment(&partitioning.tasks.target, &self.segment)?;
         job.staging().put(Staged::Backlog.of(self.id as usize), &self.backlog)?;

@@ -33,6 +33,7 @@ use crate::{
     Error, Job, Result, Share,
     ingest::{Chunk, Ingested},
     staging::Staged,
+    stopwatch::{Bytes, Stopwatch},
 };
 
 /// An update has staged its partitioning beforehand.
@@ -51,14 +52,18 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
 }
 
 fn divide(job: &Job, share: Share) -> Result<Partitioning> {
+    let stopwatch = Stopwatch::start("divide", 0);
     let arrivals = Arrivals::new(job, share, Ingested::all(job)?, false)?;
     arrivals.rows.statistics.check_members()?;
     let inventory: Inventory = job.staging().get(Staged::Inventory.of(0))?;
-    Ok(Partitioning { source_stamp: inventory.stamp, ..arrivals.divide(job, None)? })
+    let partitioning = Partitioning { source_stamp: inventory.stamp, ..arrivals.divide(job, None)? };
+    stopwatch.stop(Bytes::default());
+    Ok(partitioning)
 }
 
 /// Returns the chunks that were emptied.
 fn move_rows(job: &Job, partitioning: &Partitioning, signposts: &Signposts, unit: usize) -> Result<Vec<StageKey>> {
+    let stopwatch = Stopwatch::start("partition", unit);
     let (geometry, Partitioning { tree, tasks, .. }) = (partitioning.geometry(), partitioning);
     let (chunks, open_leaves) = (&partitioning.units[unit], partitioning.open_leaves().len());
     let bytes: usize = chunks.iter().map(|chunk| chunk.bytes).sum();
@@ -82,5 +87,6 @@ fn move_rows(job: &Job, partitioning: &Partitioning, signposts: &Signposts, unit
     };
     let parcels = runs.into_iter().zip(keys.by_partition(open_leaves)).map(parcel);
     partitioning.shuffle(job.staging()).send(unit, parcels)?;
+    stopwatch.stop(Bytes { read: bytes, written: bytes });
     Ok(chunks)
 }

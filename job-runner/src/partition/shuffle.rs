@@ -13,6 +13,7 @@ use crate::{
     Error, Result,
     ingest::Chunk,
     staging::{Staged, Staging},
+    stopwatch::{Bytes, Stopwatch},
 };
 
 /// A unit of the partition phase holds this much in memory, and so does the sorting of a batch.
@@ -131,6 +132,7 @@ impl Shuffle<'_> {
     fn sort_out(self, batch: usize, partitions: Range<usize>) -> Result<Vec<StageKey>> {
         let bundles = Vec::from_iter((0..self.units).map(|unit| self.lane.bundle.key(batch, unit as i64)));
         let (mut runs, mut bytes) = (vec![Vec::new(); partitions.len()], 0);
+        let (stopwatch, mut all_bytes) = (Stopwatch::start("sort", batch), 0);
         for (unit, key) in bundles.iter().enumerate() {
             let bundle = self.staging.get_as_stored(*key)?;
             Parcel::all_in(&bundle)?.iter().zip(&mut runs).try_for_each(|(parcel, run)| parcel.append_to(run))?;
@@ -139,9 +141,10 @@ impl Shuffle<'_> {
                 let keys = partitions.clone().map(|partition| self.lane.parcels.key(partition, unit as i64));
                 let entries = Vec::from_iter(keys.zip(runs.iter_mut().map(std::mem::take)));
                 self.staging.store.stage(self.staging.build, &entries)?;
-                bytes = 0;
+                all_bytes += std::mem::take(&mut bytes);
             }
         }
+        stopwatch.stop(Bytes { read: all_bytes, written: all_bytes });
         Ok(bundles)
     }
 

@@ -2,9 +2,10 @@
 //!
 //! - `cell` numbers the cells.
 //! - `pyramid` turns one partition's rows into the tiers that are stored.
-//! - `sums` adds the tiers of all partitions up over a window.
+//! - `sums` adds the tiers of all partitions up over a window, in `counts`.
 
 mod cell;
+mod counts;
 mod pyramid;
 mod sums;
 

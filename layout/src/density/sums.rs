@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use super::{cell::CellWindow, pyramid::Entries};
+use super::{cell::CellWindow, counts::Counts, pyramid::Entries};
 use crate::{Function, Tally};
 
 /// A grid is quicker than a list that must be sorted, even when it takes this many times the memory.
@@ -33,6 +33,7 @@ impl SumsShape {
         self.grid_bytes().min(self.list_bytes(entries))
     }
 
+    /// With room for a count that does not fit into 32 bits.
     fn sum_bytes(&self) -> u64 {
         (size_of::<u64>() + self.function.map_or(0, |_| size_of::<Tally>())) as u64
     }
@@ -79,7 +80,7 @@ impl Listed {
 pub struct Sums {
     pub shape: SumsShape,
     list: Option<Vec<Listed>>,
-    counts: Vec<u64>,
+    counts: Counts,
     tallies: Vec<Tally>,
 }
 
@@ -92,7 +93,7 @@ impl Sums {
             return Self {
                 shape,
                 list: None,
-                counts: vec![0; slots],
+                counts: Counts::zeros(slots),
                 tallies: vec![Tally::default(); measured(slots)],
             };
         }
@@ -100,9 +101,14 @@ impl Sums {
         Self {
             shape,
             list: Some(Vec::with_capacity(entries)),
-            counts: Vec::with_capacity(entries),
+            counts: Counts::with_capacity(entries),
             tallies: Vec::with_capacity(measured(entries)),
         }
+    }
+
+    /// No more slots than this hold a row.
+    pub fn most_records(&self) -> usize {
+        self.counts.len()
     }
 
     /// Adds those entries of a tier at `zoom` that lie in `part` of the window.
@@ -116,16 +122,15 @@ impl Sums {
         let placed = Placed { part, first_column, zoom, entries, class_of };
         match (list, shape.function) {
             (None, None) => placed.for_each(|entry, column, row, class| {
-                counts[slot(column, row, class)] += entries.counts[entry];
+                counts.add(slot(column, row, class), entries.counts[entry]);
             }),
             (None, Some(function)) => placed.for_each(|entry, column, row, class| {
                 let slot = slot(column, row, class);
-                counts[slot] += entries.counts[entry];
+                counts.add(slot, entries.counts[entry]);
                 tallies[slot] = function.combine(tallies[slot], entries.tallies[entry]);
             }),
             (Some(list), function) => placed.for_each(|entry, column, row, class| {
-                list.push(Listed::new(column, row, class, counts.len()));
-                counts.push(entries.counts[entry]);
+                list.push(Listed::new(column, row, class, counts.push(entries.counts[entry])));
                 tallies.extend(function.map(|_| entries.tallies[entry]));
             }),
         }
@@ -138,13 +143,13 @@ impl Sums {
         let tally = |index: usize| tallies.get(index).copied().unwrap_or_default();
         let Some(list) = list else {
             let (columns, classes) = (shape.window.size[0], shape.classes);
-            return for_each_occupied(counts, |slot| {
+            return counts.for_each_occupied(|slot| {
                 let (cell, class) = (slot as u32 / classes, slot as u32 % classes);
                 visit(CellSum {
                     column: cell % columns,
                     row: cell / columns,
                     class,
-                    count: counts[slot],
+                    count: counts.get(slot),
                     tally: tally(slot),
                 })
             });
@@ -152,7 +157,7 @@ impl Sums {
         list.sort_unstable();
         list.chunk_by(|a, b| a.place() == b.place()).try_for_each(|run| {
             let [column, row, class] = run[0].place();
-            let count = run.iter().map(|listed| counts[listed.index()]).sum();
+            let count = run.iter().map(|listed| counts.get(listed.index())).sum();
             let combined = |function: Function| {
                 run.iter().map(|listed| tally(listed.index())).reduce(|a, b| function.combine(a, b))
             };
@@ -175,24 +180,11 @@ impl Sums {
         if self.list.is_some() {
             return self.for_each(|sum| visit(shape.slot(sum.column, sum.row, sum.class), sum.count, sum.tally));
         }
-        let Ok(()) = for_each_occupied(&self.counts, |slot| {
-            visit(slot as u64, self.counts[slot], self.tallies.get(slot).copied().unwrap_or_default());
+        let Ok(()) = self.counts.for_each_occupied(|slot| {
+            visit(slot as u64, self.counts.get(slot), self.tallies.get(slot).copied().unwrap_or_default());
             Ok::<(), Infallible>(())
         });
     }
-}
-
-/// Whether a slot is empty is hard for the processor to predict, so 64 of them are first tested without a branch.
-#[inline]
-fn for_each_occupied<E>(counts: &[u64], mut visit: impl FnMut(usize) -> Result<(), E>) -> Result<(), E> {
-    for (batch, counts) in counts.chunks(64).enumerate() {
-        let mut occupied = counts.iter().rev().fold(0u64, |bits, count| bits << 1 | u64::from(*count > 0));
-        while occupied != 0 {
-            visit(batch * 64 + occupied.trailing_zeros() as usize)?;
-            occupied &= occupied - 1;
-        }
-    }
-    Ok(())
 }
 
 /// Finds where in a window the entries of a tier count.
