@@ -99,7 +99,7 @@ pub struct ColumnLook {
     /// The name shown to readers. Default: the field's name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub title: Option<Text>,
-    /// A d3-format specifier for the values; for times, a d3-time-format one.
+    /// A d3-format specifier for the values; for times and epoch numbers, a d3-time-format one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub format: Option<String>,
 }

@@ -10,7 +10,7 @@ use arrow_array::{ArrayRef, BooleanArray, RecordBatch, StringArray};
 use serde_json::{Value, json};
 use ssv_testbed::Project;
 
-use crate::{spec_of, support::project, table, typed_files::parquet};
+use crate::{file_server::FileServer, spec_of, support::project, table, typed_files::parquet};
 
 fn growing(key: Option<&str>) -> (Project, Value) {
     let updates = key.map_or(json!({}), |_| json!({"deletedField": "gone"}));
@@ -45,6 +45,30 @@ fn old_files_are_not_opened_again() {
     build(&project, &[], &["Updated", "read 1 new row from 1 new file: 1 added, 0 replaced, 0 deleted"]);
     assert_eq!(table(&project.serve(&[]), &["c"]), json!([["one"], ["two"], ["nine"]]));
     assert_eq!(table(&project.serve(&["--rebuild"]), &["c"]), json!([["ONE"], ["two"], ["NINE"]]));
+}
+
+#[test]
+fn new_objects_of_a_bucket_are_added_and_the_old_ones_not_fetched() {
+    let (s3, project) = (FileServer::start([("bucket/in/1.csv", "a,b,c\n1,1,one\n9,9,nine\n".into())]), project());
+    project.write_spec("plot", &spec_of(json!({"files": ["s3://bucket/in"], "updates": {}}), &["c"]));
+    // Returns what the build has printed, and whether it has asked for the first object.
+    let build_with = |object: &str, contents: &str| {
+        s3.state.lock().unwrap().files.insert(format!("bucket/in/{object}"), contents.into());
+        let mut command = project.command(&["build", "plot.yaml"]);
+        let output = command.env_clear().env("AWS_ENDPOINT_URL", &s3.url).output().unwrap();
+        let requests = std::mem::take(&mut s3.state.lock().unwrap().requests);
+        let printed = String::from_utf8([output.stderr, output.stdout].concat()).unwrap();
+        (printed, requests.iter().any(|head| head.contains("/1.csv")))
+    };
+    let expect = |(printed, has_asked): (String, bool), words: &str, expected: bool| {
+        assert!(printed.contains(words) && has_asked == expected, "asked: {has_asked}; {printed}");
+    };
+    expect(build_with("_SUCCESS", ""), "Built", true);
+    expect(build_with("2.csv", "a,b,c\n2,2,two\n"), "read 1 new row from 1 new file", false);
+    let fetcher = project.start("fetcher", &[]);
+    fetcher.wait_for("/readyz", |reply| reply.status == 200);
+    assert_eq!(table(&fetcher, &["c"]), json!([["one"], ["two"], ["nine"]]));
+    expect(build_with("2.csv", "a,b,c\n2,2,other\n"), "2.csv changed", true);
 }
 
 #[test]

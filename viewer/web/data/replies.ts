@@ -448,7 +448,7 @@ export interface ColumnLook {
    */
   title?: string;
   /**
-   * A d3-format specifier for the values; for times, a d3-time-format one.
+   * A d3-format specifier for the values; for times and epoch numbers, a d3-time-format one.
    */
   format?: string;
 }
