@@ -206,7 +206,9 @@ spec:
                           description: The column, which is kept with each row.
                           x-kubernetes-preserve-unknown-fields: true
                         format:
-                          description: A d3-format specifier for the values; for times and epoch numbers, a d3-time-format one.
+                          description: >-
+                            A d3-format specifier for the values; for times and epoch numbers, a
+                            d3-time-format one.
                           nullable: true
                           type: string
                         title:
