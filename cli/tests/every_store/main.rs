@@ -56,6 +56,7 @@ fn main() -> ExitCode {
             ),
             ("a_read_only_role_holds_its_build", switching::a_read_only_role_holds_its_build),
             ("a_crash_that_empties_the_staging_is_noticed", switching::a_crash_that_empties_the_staging_is_noticed),
+            ("a_shard_that_moves_is_still_served", switching::a_shard_that_moves_is_still_served),
             ("a_distributed_table_is_a_source", a_distributed_table_is_a_source),
         ],
     )

@@ -155,3 +155,21 @@ pub fn a_crash_that_empties_the_staging_is_noticed() {
     assert!(project.serve(&["--store", &url]).levels() == expected);
     assert_eq!(citus.coordinator.sql("postgres", "SELECT count(*) FROM ssv.builds").trim(), "1");
 }
+
+pub fn a_shard_that_moves_is_still_served() {
+    let (citus, project) = (Citus::start(&[]), sales_project("plot", 1000));
+    let fetcher = project.serve(&["--store", &citus.url(), "--cache-mib", "0"]);
+    let (expected, [from, to]) = (fetcher.levels(), citus.workers.each_ref().map(|worker| worker.port));
+    let shards = format!("SELECT shardid FROM pg_dist_shard_placement WHERE nodeport = {from} LIMIT 2");
+    for shard in citus.coordinator.sql("postgres", &shards).lines() {
+        let nodes = format!("'127.0.0.1', {from}, '127.0.0.1', {to}");
+        citus
+            .coordinator
+            .sql("postgres", &format!("SELECT citus_move_shard_placement({shard}, {nodes}, 'block_writes')"));
+    }
+    citus.coordinator.sql("postgres", "CALL citus_cleanup_orphaned_resources()");
+    let tables =
+        "SET citus.override_table_visibility = off; SELECT count(*) FROM pg_tables WHERE tablename ~ '^blocks_.*_'";
+    assert_eq!(citus.workers[0].sql("postgres", tables).lines().last(), Some("2"));
+    assert!(fetcher.levels() == expected);
+}

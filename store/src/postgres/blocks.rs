@@ -10,7 +10,7 @@ use tokio_postgres::{
     types::{FromSql, IsNull, ToSql, Type, accepts, to_sql_checked},
 };
 
-use super::staging;
+use super::{shards::ShardTable, staging};
 use crate::{
     BuildId, Result, StageKey,
     catalog::{CatalogEntry, Needed},
@@ -103,14 +103,12 @@ pub async fn analyze(client: &Client, table: &BuildId) -> Result<()> {
 pub async fn search(
     client: &mut Client,
     entry: &CatalogEntry,
-    shard: i32,
+    ShardTable { name, key: shard }: ShardTable<'_>,
     layer: Layer,
     window: Rect,
 ) -> Result<Vec<BlockInfo>> {
-    let (table, layers) = (&entry.block_table, indexed_layers(entry));
-    let sql = format!(
-        "SELECT id, bounds, ranks FROM ssv.blocks_{table} WHERE shard = $1 AND {layers} @> $2::int AND bounds && $3"
-    );
+    let layers = indexed_layers(entry);
+    let sql = format!("SELECT id, bounds, ranks FROM {name} WHERE shard = $1 AND {layers} @> $2::int AND bounds && $3");
     let rows = client.query(&client.prepare_cached(&sql).await?, &[&shard, &layer.number(), &SqlBox(window)]).await?;
     let info = |row: &tokio_postgres::Row| {
         let (id, bounds) = (BlockId(row.try_get(0)?), row.try_get::<_, SqlBox>(1)?.0);
@@ -121,11 +119,10 @@ pub async fn search(
 
 pub async fn read(
     client: &mut Client,
-    table: &BuildId,
-    shard: i32,
+    ShardTable { name, key: shard }: ShardTable<'_>,
     ids: &[&BlockId],
 ) -> Result<Vec<(BlockId, Vec<u8>)>> {
-    let sql = format!("SELECT id, data FROM ssv.blocks_{table} WHERE shard = $1 AND id = ANY ($2)");
+    let sql = format!("SELECT id, data FROM {name} WHERE shard = $1 AND id = ANY ($2)");
     let ids: Vec<i64> = ids.iter().map(|id| id.0).collect();
     let rows = client.query(&client.prepare_cached(&sql).await?, &[&shard, &ids]).await?;
     rows.iter().map(|row| Ok((BlockId(row.try_get(0)?), row.try_get(1)?))).collect()

@@ -26,6 +26,7 @@ use copies::spare_of;
 use deadpool_postgres::Transaction;
 use room::Allowances;
 use routing::Router;
+use shards::ShardTable;
 use ssv_layout::Rect;
 
 pub use crate::error::describe;
@@ -197,7 +198,10 @@ impl Store for PostgresStore {
     }
 
     fn publish_build(&self, manifest: &BuildManifest) -> Result<()> {
-        block_on(async { catalog::publish(&self.router.coordinator().await?, manifest).await })
+        block_on(async { catalog::publish(&self.router.coordinator().await?, manifest).await })?;
+        // The location of a published build has more in it.
+        self.router.forget(&manifest.build);
+        Ok(())
     }
 
     fn hold(&self, build: &BuildId) -> Result<Hold> {
@@ -219,8 +223,9 @@ impl Store for PostgresStore {
         let by_shard = self.read(async {
             let location = self.router.location(build).await?;
             let entry = &location.entry;
-            let search =
-                async |client: &mut _, shard, _: &[_]| blocks::search(client, entry, shard, layer, window).await;
+            let search = async |client: &mut _, table: ShardTable<'_>, _: &[_]| {
+                blocks::search(client, entry, table, layer, window).await
+            };
             self.router.by_copy(&location, segments, |segment| *segment, search).await
         })?;
         let mut found = by_shard.concat();
@@ -232,8 +237,7 @@ impl Store for PostgresStore {
     fn read_blocks(&self, build: &BuildId, ids: &[BlockId]) -> Result<Vec<Vec<u8>>> {
         let by_shard = self.read(async {
             let location = self.router.location(build).await?;
-            let table = &location.entry.block_table;
-            let read = async |client: &mut _, shard, ids: &[_]| blocks::read(client, table, shard, ids).await;
+            let read = async |client: &mut _, table: ShardTable<'_>, ids: &[_]| blocks::read(client, table, ids).await;
             self.router.by_copy(&location, ids, |id| id.segment(), read).await
         })?;
         let mut found: BTreeMap<BlockId, Vec<u8>> = by_shard.into_iter().flatten().collect();

@@ -10,13 +10,14 @@ use std::{
 use deadpool_postgres::{Client, Manager, Pool, PoolError, Runtime};
 use futures::future::{select_ok, try_join_all};
 use tokio::sync::OnceCell;
+use tokio_postgres::error::SqlState;
 
 use super::{
     catalog,
     connection::{CONNECT_TIMEOUT, Endpoint},
     copies::{self, spare_of},
     sessions,
-    shards::{self, Address, Shard},
+    shards::{self, Address, Shard, ShardTable},
 };
 use crate::{BuildId, Error, Result, catalog::CatalogEntry, error::describe, format::SegmentId};
 
@@ -63,6 +64,13 @@ impl BuildLocation {
         }
         groups
     }
+}
+
+/// How a query gets to its shard.
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    Straight,
+    ThroughCoordinator,
 }
 
 pub struct Router {
@@ -177,16 +185,44 @@ impl Router {
         work: impl AsyncFn(&mut Client, i32) -> Result<T>,
     ) -> Result<T> {
         let shard = location.shard_of(owner);
+        self.route(shard, async |client, _| work(client, shard.key).await).await
+    }
+
+    /// Runs a read of blocks, on the shard's own table where it can.
+    async fn read_shard<T>(
+        &self,
+        location: &BuildLocation,
+        owner: u32,
+        read: impl AsyncFn(&mut Client, ShardTable<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (shard, block_table) = (location.shard_of(owner), &location.entry.block_table);
+        let is_out_of_reach =
+            |code: &SqlState| [SqlState::UNDEFINED_TABLE, SqlState::INSUFFICIENT_PRIVILEGE].contains(code);
+        let work = async |client: &mut Client, way| {
+            if let Some(name) = shard.own_table(block_table).filter(|_| way == Way::Straight) {
+                match read(client, ShardTable { name: &name, key: shard.key }).await {
+                    Err(Error::Postgres(error)) if error.code().is_some_and(is_out_of_reach) => {
+                        shard.forget_own_table()
+                    }
+                    result => return result,
+                }
+            }
+            read(client, ShardTable { name: &format!("ssv.blocks_{block_table}"), key: shard.key }).await
+        };
+        self.route(shard, work).await
+    }
+
+    async fn route<T>(&self, shard: &Shard, work: impl AsyncFn(&mut Client, Way) -> Result<T>) -> Result<T> {
         let worker = shard.worker.as_ref().map(|address| self.worker(address)).transpose()?;
         if let Some(worker) = worker.as_ref().filter(|worker| recent(&worker.failed_at).is_none()) {
-            match async { work(&mut worker.client().await?, shard.key).await }.await {
+            match async { work(&mut worker.client().await?, Way::Straight).await }.await {
                 Ok(result) => return Ok(result),
                 Err(error) if error.is_out_of_room() || error.is_staging_lost() => return Err(error),
                 Err(error) => tracing::debug!("going through the coordinator: {error}"),
             }
             *locked(&worker.failed_at) = Some(Instant::now());
         }
-        let result = async { work(&mut self.coordinator().await?, shard.key).await }.await;
+        let result = async { work(&mut self.coordinator().await?, Way::ThroughCoordinator).await }.await;
         if let (Err(_), Some(worker)) = (&result, worker) {
             *locked(&worker.lost_at) = Some(Instant::now());
         }
@@ -214,11 +250,11 @@ impl Router {
         location: &BuildLocation,
         items: &'a [I],
         segment: impl Fn(&I) -> SegmentId,
-        work: impl AsyncFn(&mut Client, i32, &[&'a I]) -> Result<T>,
+        work: impl AsyncFn(&mut Client, ShardTable<'_>, &[&'a I]) -> Result<T>,
     ) -> Result<Vec<T>> {
         let run = async |(number, items): (u32, Vec<&'a I>)| {
             let read = async |owner: u32| {
-                self.on_shard(location, owner, async |client, shard| work(client, shard, &items).await).await
+                self.read_shard(location, owner, async |client, table| work(client, table, &items).await).await
             };
             if items.iter().all(|item| location.has_spare(segment(item))) {
                 self.read_either(location, [number, spare_of(number)], read).await

@@ -1,5 +1,7 @@
 //! Spreads a build's tables over the workers of Citus, and finds out where their shards are.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use deadpool_postgres::{Client, GenericClient, Transaction};
 
 use crate::{BuildId, Error, Result, catalog::CatalogEntry};
@@ -15,6 +17,33 @@ pub struct Shard {
     pub key: i32,
     /// None on plain PostgreSQL.
     pub worker: Option<Address>,
+    /// The number that ends the name of its own table of blocks on that worker.
+    id: Option<i64>,
+    has_left: AtomicBool,
+}
+
+impl Shard {
+    fn new(key: i32) -> Self {
+        Self { key, worker: None, id: None, has_left: AtomicBool::new(false) }
+    }
+
+    /// The table on its worker that has its blocks. A query of that takes a quarter of the time, since Citus does not
+    /// plan it anew.
+    pub fn own_table(&self, block_table: &BuildId) -> Option<String> {
+        self.id.filter(|_| !self.has_left.load(Ordering::Relaxed)).map(|id| format!("ssv.blocks_{block_table}_{id}"))
+    }
+
+    /// For when that table cannot be read, as after the shard has moved.
+    pub fn forget_own_table(&self) {
+        self.has_left.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Where a read finds the blocks of one shard.
+#[derive(Clone, Copy)]
+pub struct ShardTable<'a> {
+    pub name: &'a str,
+    pub key: i32,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -65,19 +94,21 @@ pub async fn keys(client: &impl GenericClient, build: &BuildId) -> Result<Option
 /// Never empty: a table that is not distributed counts as one shard.
 pub async fn locate(client: &Client, entry: &CatalogEntry) -> Result<Vec<Shard>> {
     let Some(keys) = keys(client, &entry.build).await?.filter(|keys| !keys.is_empty()) else {
-        return Ok(vec![Shard { key: ONLY_KEY, worker: None }]);
+        return Ok(vec![Shard::new(ONLY_KEY)]);
     };
     let sql = format!(
-        "SELECT key, nodename, nodeport FROM unnest($1::int[]) key
+        "SELECT key, nodename, nodeport, shardid FROM unnest($1::int[]) key
          JOIN pg_dist_placement ON shardid = get_shard_id_for_distribution_column('ssv.blocks_{}', key)
          JOIN pg_dist_node USING (groupid) WHERE noderole = 'primary'",
         entry.block_table
     );
-    let mut shards: Vec<Shard> = keys.iter().map(|key| Shard { key: *key, worker: None }).collect();
+    let mut shards: Vec<Shard> = keys.iter().map(|key| Shard::new(*key)).collect();
     for row in client.query(&sql, &[&keys]).await? {
         let key: i32 = row.try_get(0)?;
         if let Some(shard) = shards.iter_mut().find(|shard| shard.key == key) {
             shard.worker = Some(Address { host: row.try_get(1)?, port: row.try_get::<_, i32>(2)? as u16 });
+            // A shard that moves leaves its old table behind for a while, and that would lack what is written later.
+            shard.id = entry.is_published.then_some(row.try_get(3)?);
         }
     }
     Ok(shards)

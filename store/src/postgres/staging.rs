@@ -3,9 +3,15 @@
 //! The table is unlogged, since all in it can be made again. PostgreSQL empties such a table after a crash or a failover,
 //! and that must never pass for work that has not been done yet. So each shard starts with one entry, its *seal*.
 
-use deadpool_postgres::{Client, GenericClient, Transaction};
+use std::pin::pin;
 
-use crate::{BuildId, Result, StageKey, error::STAGING_LOST};
+use deadpool_postgres::{Client, GenericClient, Transaction};
+use tokio_postgres::{binary_copy::BinaryCopyInWriter, error::SqlState, types::Type};
+
+use crate::{BuildId, Error, Result, StageKey, error::STAGING_LOST};
+
+/// From this size on, entries are sent with COPY. Citus spells the values of an INSERT out as SQL, and parses them again.
+const LEAST_COPIED_BYTES: usize = 32 << 10;
 
 /// The build's own kinds are not negative.
 const SEAL: StageKey = StageKey { kind: -2, owner: 0, part: 0 };
@@ -57,10 +63,30 @@ pub async fn put_one(
 }
 
 pub async fn put(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(StageKey, Vec<u8>)]) -> Result<()> {
+    if entries.iter().map(|(_, data)| data.len()).sum::<usize>() >= LEAST_COPIED_BYTES {
+        match copy(client, build, shard, entries).await {
+            // Some of the entries are there already, which only an INSERT can pass over.
+            Err(Error::Postgres(error)) if error.code() == Some(&SqlState::UNIQUE_VIOLATION) => {}
+            result => return result,
+        }
+    }
     let transaction = client.transaction().await?;
     for (key, data) in entries {
         put_one(&transaction, build, shard, *key, data).await?;
     }
+    Ok(transaction.commit().await?)
+}
+
+async fn copy(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(StageKey, Vec<u8>)]) -> Result<()> {
+    // Outside a transaction, a worker of Citus would send the rows to itself over another connection.
+    let transaction = client.transaction().await?;
+    let sink = transaction.copy_in(&format!("COPY ssv.staging_{build} FROM STDIN (FORMAT binary)")).await?;
+    let mut writer =
+        pin!(BinaryCopyInWriter::new(sink, &[Type::INT4, Type::INT2, Type::INT8, Type::INT8, Type::BYTEA]));
+    for (key, data) in entries {
+        writer.as_mut().write(&[&shard, &key.kind, &i64::from(key.owner), &key.part, data]).await?;
+    }
+    writer.finish().await?;
     Ok(transaction.commit().await?)
 }
 
