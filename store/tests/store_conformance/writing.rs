@@ -14,7 +14,9 @@ pub fn the_first_write_to_a_key_wins(home: &Home) {
     let key = |owner, part| StageKey { kind: 3, owner, part };
     let large: Vec<u8> = (0..3_000_000u32).map(|byte| (byte % 251) as u8).collect();
     store.stage(&build, &[(key(1, 10), large.clone()), (key(1, i64::MIN), vec![]), (key(2, 9), vec![2])]).unwrap();
-    store.stage(&build, &[(key(1, 10), vec![0]), (key(1, 9), vec![1])]).unwrap();
+    // Small and large writes take different ways into PostgreSQL.
+    store.stage(&build, &[(key(1, 10), vec![0; 100_000]), (key(1, 9), vec![1])]).unwrap();
+    store.stage(&build, &[(key(1, 9), vec![0])]).unwrap();
     assert!(store.staged_parts(&build, 3, 1).unwrap() == [(i64::MIN, vec![]), (9, vec![1]), (10, large)]);
     assert_eq!(store.staged(&build, key(2, 9)).unwrap(), Some(vec![2]));
     assert_eq!(store.staged(&build, StageKey { kind: 4, ..key(2, 9) }).unwrap(), None);
