@@ -105,7 +105,7 @@ impl JobArgs {
         let build = self.build.clone().context("a phase needs --build")?;
         let (plot, store) = self.plot.open()?;
         let source = self.source.settings(&self.plot);
-        // A pod's memory limit is meant for one partition, so all its threads work on the same one.
+        // A pod's memory limit is meant for laying out one partition at a time, so all its threads work on the same one.
         let units_at_once = match phase {
             BuildPhase::Ingest => 2,
             _ => 1,

@@ -147,7 +147,7 @@ fn run_phases(job: &Job) -> Result<PhaseTimes> {
 }
 
 /// Frees what killed and replaced builds have left. The caller has the build lock. The phases of `ssv job` take none, so
-/// such a build may still be running, and is left alone.
+/// such a build may still be running, and is left alone unless its staging is lost.
 pub(crate) fn clean_up(store: &dyn Store, plot: &str) -> Result<()> {
     for build in store.builds(plot)?.iter().filter(|build| !build.published) {
         if store.is_writable()? && is_dead(Staging { store, build: &build.id })? {

@@ -3,6 +3,8 @@
 //! The lowest seams are dealt out to the processes. Whoever finds both children of a node done goes on to that node, so
 //! none waits for another. Each writes its receipt before it looks for its sibling's, so at least one finds both.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use ssv_crds::BuildPhase;
 use ssv_layout::NodeId;
 use ssv_store::{StageKey, format::RowTable};
@@ -29,6 +31,9 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     let seams = Vec::from_iter((0..=tree.root()).filter(is_open_seam));
     let lowest = Vec::from_iter(seams.iter().filter(|seam| open_below(**seam).next().is_none()));
     let parents = tree.parents();
+    // Two threads may find a node ready at the same moment.
+    let taken = Vec::from_iter(parents.iter().map(|_| AtomicBool::new(false)));
+    let take = |node: NodeId| !taken[node as usize].swap(true, Ordering::Relaxed);
 
     job.progress.start(BuildPhase::Merge, Some(seams.len() as u64));
     job.for_each_unit(&share.of(lowest.len()), |unit| {
@@ -37,7 +42,7 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
             staging.once(Staged::NodeReport.of(seam as usize), || lay_out(job, &partitioning, seam))?;
             job.progress.advance(1);
             match parents[seam as usize] {
-                Some(parent) if is_ready(parent)? => seam = parent,
+                Some(parent) if is_ready(parent)? && take(parent) => seam = parent,
                 _ => return Ok(()),
             }
         }

@@ -51,9 +51,9 @@ impl HullMaker {
         let (mut below, mut above) = (0, 0);
         for candidate in between.iter().map(corner) {
             // It is written to both halves, and overwritten in the one to which it does not belong.
-            let turn = turn(first.drawn, candidate.drawn, last.drawn);
+            let side = orientation(first.drawn, candidate.drawn, last.drawn);
             (self.lower[below], self.upper[above]) = (candidate, candidate);
-            (below, above) = (below + usize::from(turn > 0.0), above + usize::from(turn < 0.0));
+            (below, above) = (below + usize::from(side > 0.0), above + usize::from(side < 0.0));
         }
         self.upper[..above].reverse();
         let lower = keep_left_turns(first, &mut self.lower[..below], last);
@@ -98,7 +98,7 @@ fn keep_left_turns(start: Corner, corners: &mut [Corner], end: Corner) -> &[Corn
         let towards = *corners.get(next).unwrap_or(&end);
         while kept > 0 {
             let before = if kept > 1 { &corners[kept - 2] } else { &start };
-            if turn(before.drawn, corners[kept - 1].drawn, towards.drawn) > 0.0 {
+            if orientation(before.drawn, corners[kept - 1].drawn, towards.drawn) > 0.0 {
                 break;
             }
             kept -= 1;
@@ -113,13 +113,13 @@ fn keep_left_turns(start: Corner, corners: &mut [Corner], end: Corner) -> &[Corn
 
 /// Positive if the way from `a` over `b` to `c` turns left, and zero if it is straight.
 #[inline(always)]
-fn turn(a: Point, b: Point, c: Point) -> f64 {
+fn orientation(a: Point, b: Point, c: Point) -> f64 {
     let (left, right) = ((a[0] - c[0]) * (b[1] - c[1]), (a[1] - c[1]) * (b[0] - c[0]));
-    if (left - right).abs() > ROUNDING * (left.abs() + right.abs()) { left - right } else { exact_turn(a, b, c) }
+    if (left - right).abs() > ROUNDING * (left.abs() + right.abs()) { left - right } else { exact_orientation(a, b, c) }
 }
 
 #[cold]
-fn exact_turn(a: Point, b: Point, c: Point) -> f64 {
+fn exact_orientation(a: Point, b: Point, c: Point) -> f64 {
     let [a, b, c] = [a, b, c].map(|[x, y]| Coord { x, y });
     orient2d(a, b, c)
 }

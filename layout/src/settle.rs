@@ -10,7 +10,8 @@ use crate::{
 /// Settles all that depends on nothing outside `region`, and returns the backlog for the parent node.
 ///
 /// A backlog has for each level, in Z-order, the clusters whose fate is still open from that level up. A leaf starts
-/// with [`crate::backlog_of_rows`], and an inner node with what its two children returned. The root returns nothing.
+/// with [`crate::backlog_of_rows`], and an inner node with what its two children returned, put together and sorted with
+/// [`ClusterList::sort`]. The root returns nothing.
 ///
 /// `finish` is called with a level and the marks, in Z-order, that first appear on it when one zooms in. Each of them
 /// stays the same from there down to the level on which it was formed.

@@ -6,7 +6,7 @@ use crate::{BuildId, format::VERSION};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// The SQLSTATE for [`Error::is_staging_lost`]. PostgreSQL has none in this class.
+/// The SQLSTATE for [`Error::is_staging_lost`]. None of PostgreSQL's own starts with SV.
 pub(crate) const STAGING_LOST: &str = "SV001";
 
 /// No variant holds a connection URL, which may contain a password.

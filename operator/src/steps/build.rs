@@ -14,6 +14,8 @@ use crate::{
     manifests::ClaimSharing,
 };
 
+const AFTER_A_CRASH: &str = "a database server crashed during the last build";
+
 impl ReconcilePass<'_> {
     pub(super) async fn advance_build(&mut self) -> Step {
         let Some(mut build) = self.status.pending_build.clone() else { return Ok(()) };
@@ -38,7 +40,13 @@ impl ReconcilePass<'_> {
         let Some(&phase) = BuildPhase::ALL.get(build.phases.len()) else { return Ok(()) };
         let mut progress =
             PhaseStatus { name: phase.name().into(), pods: self.plot.pods_for(phase), ..PhaseStatus::default() };
-        let outcome = self.run_job(build, phase, &mut progress).await;
+        let job = self.ensure_phase_job(&build.id, phase).await;
+        if let Ok(job) = &job
+            && self.has_lost_its_staging(job).await?
+        {
+            return Err(self.start_again(build).await?);
+        }
+        let outcome = async { self.follow_phase(build, phase, job?, &mut progress).await }.await;
         build.phases.push(progress);
         outcome?;
         // The next phase starts in the next pass, when the status has recorded the end of this one.
@@ -48,12 +56,25 @@ impl ReconcilePass<'_> {
         }
     }
 
-    async fn run_job(&mut self, build: &mut BuildStatus, phase: BuildPhase, progress: &mut PhaseStatus) -> Step {
-        let job = self.ensure_phase_job(&build.id, phase).await?;
-        if self.has_lost_its_staging(&job).await? {
-            *build = self.new_build("a database server crashed during the last build").await?;
-            return Err(starting(build));
+    /// Replaces a build that has lost its staging, but only once in a row: the build itself may be the crash's cause.
+    async fn start_again(&self, build: &mut BuildStatus) -> Step<Halt> {
+        if build.cause.as_deref() != Some(AFTER_A_CRASH) {
+            *build = self.new_build(AFTER_A_CRASH).await?;
+            return Ok(starting(build));
         }
+        let message = "a database server crashed during two builds in a row; its log says why".into();
+        let failure = Failure { reason: FailureReason::BuildFailed, message };
+        (build.end_time, build.failure) = (Some(Time(Timestamp::now())), Some(failure.clone()));
+        Ok(Halt::Stalled(failure))
+    }
+
+    async fn follow_phase(
+        &mut self,
+        build: &mut BuildStatus,
+        phase: BuildPhase,
+        job: Job,
+        progress: &mut PhaseStatus,
+    ) -> Step {
         build.start_time = build.start_time.take().or(job.metadata.creation_timestamp.clone());
         let counts = job.status.clone().unwrap_or_default();
         (progress.pods, progress.pods_done) = (pod_count(&job), counts.succeeded.unwrap_or(0).unsigned_abs());

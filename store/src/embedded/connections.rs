@@ -128,9 +128,7 @@ impl Connections {
         }
         let flusher = self.writable()?.flusher.clone();
         // A failure is ignored here, because the flush that publishes the build will meet it again.
-        std::thread::spawn(move || {
-            flusher.try_lock().map(|idle| idle.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")).ok()
-        });
+        std::thread::spawn(move || flusher.try_lock().map(|idle| checkpoint(&idle)).ok());
         Ok(())
     }
 
@@ -170,6 +168,12 @@ fn connect(path: &Path) -> Result<Connection> {
     let connection = Connection::open_with_flags(path, WRITABLE)?;
     configure(&connection)?;
     Ok(connection)
+}
+
+fn checkpoint(connection: &Connection) -> rusqlite::Result<()> {
+    // A connection only learns by reading that the log has been turned on. Until then, it would move nothing.
+    connection.query_row("PRAGMA schema_version", [], |_| Ok(()))?;
+    connection.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")
 }
 
 fn configure(connection: &Connection) -> Result<()> {
@@ -225,4 +229,22 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flusher_notices_a_log_that_began_after_it_was_opened() {
+        let folder = tempfile::tempdir().unwrap();
+        let connections = Connections::open(&folder.path().join("new.ssv")).unwrap();
+        connections.start_log().unwrap();
+        let fill = "CREATE TABLE filler AS SELECT zeroblob(1000000)";
+        connections.write(|transaction| Ok(transaction.execute_batch(fill)?)).unwrap();
+        let bytes = || connections.path().metadata().unwrap().len();
+        assert!(bytes() < 1_000_000);
+        checkpoint(&locked(&connections.writable().unwrap().flusher)).unwrap();
+        assert!(bytes() > 1_000_000);
+    }
 }

@@ -25,7 +25,7 @@ const ZERO: u8 = 32;
 const NANOS_PER_MILLI: i128 = 1_000_000;
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
-/// A float that has any of these bits set does not fit into 32. It is not whole either, if it is below the next number.
+/// A float that has any of these bits set does not fit into 32. Below [`WHOLE_IN_FLOAT_32`], it is not whole either.
 const BITS_BEYOND_FLOAT_32: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
 const WHOLE_IN_FLOAT_32: f64 = (1u64 << f32::MANTISSA_DIGITS) as f64;
 
