@@ -11,7 +11,7 @@ pub const MOST_SLOTS: u64 = 1 << 53;
 pub fn encode(sums: &mut Sums) -> Vec<u8> {
     let SumsShape { window, classes, function } = sums.shape;
     // Most numbers take one byte. A list that grew step by step would leave the allocator with all its earlier sizes.
-    let usual_bytes = sums.most_records() / 4 * 5;
+    let usual_bytes = sums.most_occupied_slots() / 4 * 5;
     let (mut gaps, mut counts, mut values) =
         (Vec::with_capacity(usual_bytes), Vec::with_capacity(usual_bytes), Vec::new());
     let (mut records, mut next_slot) = (0, 0);

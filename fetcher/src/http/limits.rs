@@ -1,6 +1,6 @@
 //! Keeps memory and waiting times bounded. A request that would exceed a limit gets a quick 503.
 
-use std::{num::NonZero, sync::Arc, thread, time::Duration};
+use std::{sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use tokio::{
@@ -9,7 +9,10 @@ use tokio::{
 };
 use warp::http::StatusCode;
 
-use crate::problem::{Problem, Result};
+use crate::{
+    plot::CORES,
+    problem::{Problem, Result},
+};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
@@ -92,7 +95,7 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         let unsent = Arc::new(Semaphore::new(UNSENT_BYTES));
-        let cores = thread::available_parallelism().map_or(1, NonZero::get);
+        let cores = *CORES;
         Self {
             // Some wait for the store. Many more than the cores would only take memory, and overtake each other.
             quick: Workers::new((3 * cores).clamp(6, 16), 512),

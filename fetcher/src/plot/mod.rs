@@ -59,6 +59,7 @@ use ssv_store::{
     Snapshot,
     format::{BlockKind, Blueprint, BuildManifest, Dimensions, Layer, Ranking, Row},
 };
+pub use threads::CORES;
 pub use top::{Budget, Scope};
 pub use wrapping::{TURN_DEGREES, WORLD_CORNERS, in_the_world};
 

@@ -9,10 +9,11 @@ use crate::problem::{Problem, Result};
 /// More would mostly wait for the store's connections.
 const MOST_THREADS: usize = 8;
 
+pub static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
+
 /// Runs the parallel iterators within `work` on threads of their own. In a shared pool, a request would wait behind
 /// a slower one, or behind a build in the same process.
 pub fn on_own_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
     let pool = ThreadPoolBuilder::new().num_threads(CORES.min(MOST_THREADS)).build();
     pool.map_err(|error| Problem::unavailable(format!("cannot start threads: {error}")))?.install(work)
 }

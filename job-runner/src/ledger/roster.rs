@@ -21,12 +21,6 @@ impl KeyId {
     pub fn short(self) -> u64 {
         (self.0 >> u64::BITS) as u64
     }
-
-    /// Cuts the range of ids into equal parts, and returns the one that holds this id.
-    #[inline]
-    pub fn bucket(self, buckets: usize) -> usize {
-        ((u128::from(self.short()) * buckets as u128) >> u64::BITS) as usize
-    }
 }
 
 /// A roster keeps only the upper 48 bits of an id. A false match costs the layout of one leaf, and changes no result.

@@ -55,7 +55,7 @@ pub struct LaidOut {
 impl LaidOut {
     /// How many bytes it will store.
     pub fn bytes(&self) -> usize {
-        self.segment.blocks.iter().map(|block| block.data.len()).sum::<usize>() + backlog::bytes(&self.backlog)
+        self.segment.bytes() + backlog::bytes(&self.backlog)
     }
 
     pub fn store(self, job: &Job, partitioning: &Partitioning) -> Result<NodeReport> {

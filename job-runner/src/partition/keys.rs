@@ -38,7 +38,7 @@ impl KeyCollector {
     }
 }
 
-/// Cuts the range of hashes into equal parts, so that each partition's keys are neighbours in the index.
-fn partition_of(hash: u64, partitions: usize) -> usize {
+/// Cuts the range of hashes into equal parts, so that each part's keys are neighbours in the order of hashes.
+pub fn partition_of(hash: u64, partitions: usize) -> usize {
     ((u128::from(hash) * partitions as u128) >> u64::BITS) as usize
 }

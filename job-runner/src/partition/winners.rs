@@ -12,7 +12,10 @@ use ssv_store::{
     format::{Effort, Row, Value, append_row, compress, decompress_onto, range_union, rows},
 };
 
-use super::shuffle::{Lane, OwnedParcel, Shuffle, into_units};
+use super::{
+    keys::partition_of,
+    shuffle::{Lane, OwnedParcel, Shuffle, into_units},
+};
 use crate::{
     Job, Result, Share,
     ingest::{Chunk, Intake, StagedChange, StagedRows, key_column_of},
@@ -97,7 +100,7 @@ impl<'a> Contest<'a> {
         }
         let mut runs = vec![Vec::new(); self.buckets()];
         for (turn, Contender { id, staged }) in self.winners_in(&run).into_iter().enumerate() {
-            let bucket = id.map_or(turn % self.buckets(), |id| id.bucket(self.buckets()));
+            let bucket = id.map_or(turn % self.buckets(), |id| partition_of(id.short(), self.buckets()));
             append_row(&mut runs[bucket], staged);
         }
         let effort = Effort::Quick.if_worthwhile(&runs[0]);

@@ -107,7 +107,7 @@ impl Sums {
     }
 
     /// No more slots than this hold a row.
-    pub fn most_records(&self) -> usize {
+    pub fn most_occupied_slots(&self) -> usize {
         self.counts.len()
     }
 

@@ -148,7 +148,7 @@ impl Store for EmbeddedStore {
     }
 
     fn put_segment(&self, build: &BuildId, segment: &NewSegment) -> Result<()> {
-        if segment.blocks.iter().map(|block| block.data.len()).sum::<usize>() < SMALL_SEGMENT_BYTES {
+        if segment.bytes() < SMALL_SEGMENT_BYTES {
             self.connections.start_log()?;
         }
         self.connections.write(|transaction| {

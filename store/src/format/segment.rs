@@ -52,6 +52,11 @@ pub struct NewSegment {
 }
 
 impl NewSegment {
+    /// The size of its blocks' data.
+    pub fn bytes(&self) -> usize {
+        self.blocks.iter().map(|block| block.data.len()).sum()
+    }
+
     /// Adds a block that readers know by its id and never search for, so that it needs no place.
     pub fn add_placeless(&mut self, kind: BlockKind, data: Vec<u8>) -> BlockId {
         let id = BlockId::new(self.id, self.blocks.len() as u32);

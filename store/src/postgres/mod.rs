@@ -162,7 +162,7 @@ impl Store for PostgresStore {
             let location = self.router.location(build).await?;
             location.entry.check_own(segment.id)?;
             let put = async |client: &mut _, shard| {
-                self.room.spend(client, shard, segment.blocks.iter().map(|block| block.data.len()).sum()).await?;
+                self.room.spend(client, shard, segment.bytes()).await?;
                 blocks::put(client, &location.entry, shard, segment).await
             };
             self.router.on_shard(&location, segment.id, put).await?;
