@@ -1,4 +1,4 @@
-import { execFile, spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -19,6 +19,25 @@ function csv(rows: CsvRow[]): string {
   const cell = (value: string | number): string =>
     /[",\n]/.test(String(value)) ? `"${String(value).replaceAll('"', '""')}"` : String(value);
   return [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)].map((line) => `${line.map(cell)}\n`).join("");
+}
+
+/** Waits until an `ssv serve` that has just been started has a build, and gives its address. */
+export async function readyUrl(child: ChildProcessWithoutNullStreams): Promise<string> {
+  const closed = once(child, "close");
+  let [url, log] = ["", ""];
+  child.stderr.on("data", (chunk) => {
+    log += chunk;
+  });
+  for await (const line of createInterface(child.stdout)) {
+    url = line.match(/http:\S+$/)?.[0] ?? "";
+    if (url) break;
+  }
+  while (url && child.exitCode === null) {
+    if ((await fetch(`${url}/readyz`)).ok) return url;
+    await sleep(100);
+  }
+  await closed;
+  throw new Error(`ssv serve ended:\n${log}`);
 }
 
 /** A real `ssv serve`, with its store in a folder of its own. */
@@ -56,24 +75,12 @@ export class Server {
   async start(specPath: string, ...options: string[]): Promise<this> {
     const child = spawn(program(), ["serve", specPath, ...this.store, "--listen", "127.0.0.1:0", ...options]);
     const closed = once(child, "close");
-    let log = "";
-    child.stderr.on("data", (chunk) => {
-      log += chunk;
-    });
     this.end = async () => {
       child.kill("SIGKILL");
       await closed;
     };
-    for await (const line of createInterface(child.stdout)) {
-      this.url = line.match(/http:\S+$/)?.[0] ?? "";
-      if (this.url) break;
-    }
-    while (this.url && child.exitCode === null) {
-      if ((await fetch(`${this.url}/readyz`)).ok) return this;
-      await sleep(100);
-    }
-    await closed;
-    throw new Error(`ssv serve ended:\n${log}`);
+    this.url = await readyUrl(child);
+    return this;
   }
 
   async publish(specPath: string): Promise<void> {
