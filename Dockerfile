@@ -19,6 +19,7 @@ FROM ${RUNTIME_IMAGE}
 # For https:// files, and databases with sslmode=verify-full.
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /ssv /usr/local/bin/ssv
+COPY LICENSE /usr/share/doc/ssv/
 USER 65532:65532
 EXPOSE 8080
 ENTRYPOINT ["ssv"]
