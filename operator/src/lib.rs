@@ -19,6 +19,8 @@ mod monitoring;
 mod names;
 mod plot;
 mod reconcile;
+#[cfg(test)]
+mod released_tests;
 mod schedule;
 mod settings;
 mod status;
