@@ -40,8 +40,8 @@ pub struct Config {
     /// Whether the legend is shown. Default: true.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub legend: Option<bool>,
-    /// What the viewer shows first: all rows (the default), or bulk, which is all but a few far outliers if those
-    /// would flatten the rest. bulk needs `levels` to be left out.
+    /// What the viewer shows first. With all, the default, it shows every row. With bulk, it leaves a few far outliers
+    /// out of view if they would flatten the rest; `levels` must then be left out.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub open_on: Option<OpenOn>,
     /// How columns are named and formatted in tables, legends and axis titles.

@@ -12,7 +12,7 @@ use crate::{Parse, Text, Updates};
     {"rule": "has(self.files) || !has(self.volume)", "message": "volume is only used with files"},
 ]))]
 pub struct Data {
-    /// A PostgreSQL query. It runs once a build, in a read-only transaction.
+    /// A PostgreSQL query. It runs in a read-only transaction, once for each build or update.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 262144))]
     pub query: Option<String>,
@@ -28,7 +28,8 @@ pub struct Data {
     /// The volume that holds `files`. The pods that read them mount it read-only. Not used outside Kubernetes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub volume: Option<DataVolume>,
-    /// How the data is read. What is left out is found from the data. Where that is unclear, the build asks for it.
+    /// How to read the data. ssv detects every setting that is left out. If the data allows two readings, the build
+    /// stops and names the setting to write.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parse: Option<Parse>,
     /// A column that identifies rows, such as an id or a name. It is indexed, so that a row can be searched for.

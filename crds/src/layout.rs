@@ -16,13 +16,14 @@ pub struct Layout {
     /// Which rows represent their clusters, and so show on the upper levels. Left out: an arbitrary but fixed choice.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub importance: Option<Importance>,
-    /// The least distance between two marks, in mark boxes. 1: marks never overlap. 0: only
+    /// The least distance between two marks, in mark boxes. At 1, marks never overlap. At 0, only
     /// `config.maxMarksPerViewport` keeps them apart. Default: 0 for heatmap and contour, otherwise 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 1))]
     pub theta: Option<f64>,
-    /// representative: a mark stands on its most important row, which suits labels and cards. grid: a mark is the rows
-    /// of one cell and stands at its centre, so that counts can be compared. The grid needs a whole `config.zoomFactor`.
+    /// With representative, a mark stands on its most important row, which suits labels and cards. With grid, a mark
+    /// holds the rows of one cell and stands at its centre, so that counts can be compared. The grid needs a whole
+    /// `config.zoomFactor`.
     #[serde(default)]
     pub placement: Placement,
 }
@@ -87,7 +88,7 @@ pub enum Scale {
 pub struct Importance {
     /// The column to rank by: numbers, times or text. Rows without a value rank last.
     pub field: Text,
-    /// desc: the greatest value is the most important. asc: the least is.
+    /// With desc, the greatest value is the most important. With asc, the least is.
     #[serde(default)]
     pub order: Order,
 }

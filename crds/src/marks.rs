@@ -49,7 +49,8 @@ impl Marks {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ClusterMark {
-    /// circle, dot, heatmap, contour, radar, pie, text, custom, or points: the density alone, with hover.
+    /// The kind of mark: circle, dot, heatmap, contour, radar, pie, text, custom or points. With points, only the
+    /// density is drawn, and hovering shows its rows.
     pub mode: Mode,
     /// What is computed over each cluster's rows, besides their count.
     pub aggregate: Aggregate,
@@ -171,8 +172,9 @@ pub struct MarkConfig {
     /// For the dot mode: the column that colours a dot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub color_field: Option<Text>,
-    /// CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: a
-    /// palette of eight that is safe for colour-blind readers. Categories beyond the palette are shown as "Other".
+    /// CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: 40
+    /// colours, of which the first eight are safe for colour-blind readers. If there are more categories than colours,
+    /// the smallest are shown as "Other".
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 64))]
     pub colors: Vec<String>,
@@ -184,12 +186,13 @@ pub struct MarkConfig {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0.05, max = 1))]
     pub opacity: Option<f64>,
-    /// For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: just enough to blend
-    /// neighbouring marks.
+    /// For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: from 4 to 18, and less the
+    /// more rows are in view.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 2, max = 200))]
     pub bandwidth: Option<f64>,
-    /// For the pie mode: the radius of the hole, as a fraction of the pie's. Default: 0.6.
+    /// For the pie mode: the radius of the hole, as a fraction of the pie's. Below 0.4 the pie has no number. Default:
+    /// 0.62, or more where a small pie needs room for its number.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 0.95))]
     pub inner_radius: Option<f64>,
@@ -209,18 +212,19 @@ pub enum ColorScheme {
     Cividis,
 }
 
-/// The picture of every row that lies under the marks.
+/// The picture of every row, which lies under the marks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Density {
     /// Whether the viewer draws it. The API serves it either way.
     pub show: bool,
-    /// Default: 1 in the points mode, and less under marks.
+    /// The opacity of the density. Default: 0.7 under solid marks, otherwise 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0.05, max = 1))]
     pub opacity: Option<f64>,
-    /// What colours it: count, dimension or measure. Default: the one of `dimension` and `measure` that is written.
-    /// With neither: for heatmap and contour their measure, for other modes their first dimension, or else count.
+    /// What colours the density: count, dimension or measure. Default: the dimension or the measure, if one is written
+    /// here. Otherwise heatmap and contour use their measure and other modes their first dimension, and without one it
+    /// is the count.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub color_by: Option<ColorBy>,
     /// The dimension whose classes colour it, one of `cluster.aggregate.dimensions`. Default: the first.
@@ -230,7 +234,8 @@ pub struct Density {
     /// Default: for heatmap and contour the first of those, otherwise none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measure: Option<Measure>,
-    /// The colours for counts and the measure. Default: `cluster.config.colorScheme`.
+    /// The colours for counts and the measure. Default: `cluster.config.colorScheme`. A count under solid marks is grey
+    /// unless this is set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub color_scheme: Option<ColorScheme>,
     /// CSS colours for the classes, in the legend's order. Default: `cluster.config.colors`.

@@ -248,8 +248,8 @@ spec:
                     type: integer
                   openOn:
                     description: |-
-                      What the viewer shows first: all rows (the default), or bulk, which is all but a few far outliers if those
-                      would flatten the rest. bulk needs `levels` to be left out.
+                      What the viewer shows first. With all, the default, it shows every row. With bulk, it leaves a few far outliers
+                      out of view if they would flatten the rest; `levels` must then be left out.
                     enum:
                     - all
                     - bulk
@@ -325,9 +325,9 @@ spec:
                       a row can be searched for.
                     x-kubernetes-preserve-unknown-fields: true
                   parse:
-                    description: >-
-                      How the data is read. What is left out is found from the data. Where that is
-                      unclear, the build asks for it.
+                    description: |-
+                      How to read the data. ssv detects every setting that is left out. If the data allows two readings, the build
+                      stops and names the setting to write.
                     nullable: true
                     properties:
                       columns:
@@ -468,7 +468,9 @@ spec:
                         type: integer
                     type: object
                   query:
-                    description: A PostgreSQL query. It runs once a build, in a read-only transaction.
+                    description: >-
+                      A PostgreSQL query. It runs in a read-only transaction, once for each build or
+                      update.
                     maxLength: 262144
                     minLength: 1
                     nullable: true
@@ -850,7 +852,7 @@ spec:
                         x-kubernetes-preserve-unknown-fields: true
                       order:
                         default: desc
-                        description: "desc: the greatest value is the most important. asc: the least is."
+                        description: With desc, the greatest value is the most important. With asc, the least is.
                         enum:
                         - asc
                         - desc
@@ -861,15 +863,16 @@ spec:
                   placement:
                     default: representative
                     description: |-
-                      representative: a mark stands on its most important row, which suits labels and cards. grid: a mark is the rows
-                      of one cell and stands at its centre, so that counts can be compared. The grid needs a whole `config.zoomFactor`.
+                      With representative, a mark stands on its most important row, which suits labels and cards. With grid, a mark
+                      holds the rows of one cell and stands at its centre, so that counts can be compared. The grid needs a whole
+                      `config.zoomFactor`.
                     enum:
                     - representative
                     - grid
                     type: string
                   theta:
                     description: |-
-                      The least distance between two marks, in mark boxes. 1: marks never overlap. 0: only
+                      The least distance between two marks, in mark boxes. At 1, marks never overlap. At 0, only
                       `config.maxMarksPerViewport` keeps them apart. Default: 0 for heatmap and contour, otherwise 1.
                     format: double
                     maximum: 1.0
@@ -1096,8 +1099,8 @@ spec:
                         properties:
                           bandwidth:
                             description: |-
-                              For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: just enough to blend
-                              neighbouring marks.
+                              For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: from 4 to 18, and less the
+                              more rows are in view.
                             format: double
                             maximum: 200.0
                             minimum: 2.0
@@ -1121,8 +1124,9 @@ spec:
                             type: string
                           colors:
                             description: |-
-                              CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: a
-                              palette of eight that is safe for colour-blind readers. Categories beyond the palette are shown as "Other".
+                              CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: 40
+                              colours, of which the first eight are safe for colour-blind readers. If there are more categories than colours,
+                              the smallest are shown as "Other".
                             items:
                               type: string
                             maxItems: 64
@@ -1135,7 +1139,9 @@ spec:
                             nullable: true
                             type: integer
                           innerRadius:
-                            description: "For the pie mode: the radius of the hole, as a fraction of the pie's. Default: 0.6."
+                            description: |-
+                              For the pie mode: the radius of the hole, as a fraction of the pie's. Below 0.4 the pie has no number. Default:
+                              0.62, or more where a small pie needs room for its number.
                             format: double
                             maximum: 0.95
                             minimum: 0.0
@@ -1184,7 +1190,9 @@ spec:
                         type: array
                       mode:
                         default: circle
-                        description: "circle, dot, heatmap, contour, radar, pie, text, custom, or points: the density alone, with hover."
+                        description: |-
+                          The kind of mark: circle, dot, heatmap, contour, radar, pie, text, custom or points. With points, only the
+                          density is drawn, and hovering shows its rows.
                         enum:
                         - circle
                         - dot
@@ -1204,8 +1212,9 @@ spec:
                     properties:
                       colorBy:
                         description: |-
-                          What colours it: count, dimension or measure. Default: the one of `dimension` and `measure` that is written.
-                          With neither: for heatmap and contour their measure, for other modes their first dimension, or else count.
+                          What colours the density: count, dimension or measure. Default: the dimension or the measure, if one is written
+                          here. Otherwise heatmap and contour use their measure and other modes their first dimension, and without one it
+                          is the count.
                         enum:
                         - count
                         - dimension
@@ -1214,7 +1223,9 @@ spec:
                         nullable: true
                         type: string
                       colorScheme:
-                        description: "The colours for counts and the measure. Default: `cluster.config.colorScheme`."
+                        description: |-
+                          The colours for counts and the measure. Default: `cluster.config.colorScheme`. A count under solid marks is grey
+                          unless this is set.
                         enum:
                         - ocean
                         - ember
@@ -1269,7 +1280,7 @@ spec:
                         - function
                         type: object
                       opacity:
-                        description: "Default: 1 in the points mode, and less under marks."
+                        description: "The opacity of the density. Default: 0.7 under solid marks, otherwise 1."
                         format: double
                         maximum: 1.0
                         minimum: 0.05
