@@ -1,6 +1,6 @@
 //! Health probes and Prometheus metrics.
 
-use std::{sync::Arc, time::Duration};
+use std::{fs, sync::Arc, time::Duration};
 
 use kube::{ResourceExt, api::DynamicObject, runtime::reflector::Store};
 use prometheus_client::{
@@ -8,7 +8,7 @@ use prometheus_client::{
     metrics::{
         counter::Counter,
         family::Family,
-        gauge::Gauge,
+        gauge::{ConstGauge, Gauge},
         histogram::{Histogram, exponential_buckets},
     },
     registry::Registry,
@@ -69,6 +69,10 @@ impl OperatorMetrics {
             "Passes that could not read or write a plot",
             self.pass_errors.clone(),
         );
+        if let Some(bytes) = peak_memory_bytes() {
+            let help = "The most memory that this process has had resident";
+            registry.register("operator_peak_memory_bytes", help, ConstGauge::new(bytes));
+        }
         registry.register("plot_condition", "Whether a plot's condition is true", conditions);
         registry.register("plot_rows", "The rows of the served build", rows);
         registry.register("plot_published_timestamp_seconds", "When the served build was published", published);
@@ -77,6 +81,13 @@ impl OperatorMetrics {
         let mut page = String::new();
         text::encode(&mut page, &registry).map(|()| page)
     }
+}
+
+/// None where there is no `/proc`.
+fn peak_memory_bytes() -> Option<i64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
+    Some(kib.trim().parse::<i64>().ok()? * 1024)
 }
 
 pub async fn serve(listener: TcpListener, metrics: Arc<OperatorMetrics>, plots: Store<DynamicObject>) {

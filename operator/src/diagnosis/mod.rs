@@ -7,7 +7,8 @@ use k8s_openapi::{
 };
 use kube::ResourceExt;
 use ssv_crds::{
-    BAD_INPUT_EXIT_CODE, BuildPhase, Failure, FailureReason, JobReport, NO_ROOM_EXIT_CODE, UpdateReport, quantity_bytes,
+    BAD_INPUT_EXIT_CODE, BuildPhase, Failure, FailureReason, JobReport, NO_ROOM_EXIT_CODE, STAGING_LOST_EXIT_CODE,
+    UpdateReport, quantity_bytes,
 };
 
 use crate::{
@@ -54,8 +55,11 @@ pub fn overdue_phase(pod: &Pod, now: Timestamp) -> Option<&'static str> {
     })
 }
 
+/// The containers of a pod on a lost node go on saying that they are ready. Only the pod's condition changes.
 pub fn is_ready(pod: &Pod) -> bool {
-    pod.metadata.deletion_timestamp.is_none() && container(pod).is_some_and(|container| container.ready)
+    let mut conditions = pod.status.iter().flat_map(|status| status.conditions.iter().flatten());
+    pod.metadata.deletion_timestamp.is_none()
+        && conditions.any(|condition| condition.type_ == "Ready" && condition.status == "True")
 }
 
 pub fn is_slow_to_start(pod: &Pod, now: Timestamp) -> bool {
@@ -66,6 +70,10 @@ pub fn is_slow_to_start(pod: &Pod, now: Timestamp) -> bool {
 /// How the pod's container ended, if it has.
 pub fn ending(pod: &Pod) -> Option<&ContainerStateTerminated> {
     container(pod)?.state.as_ref()?.terminated.as_ref()
+}
+
+pub fn has_lost_its_staging(pod: &Pod) -> bool {
+    ending(pod).is_some_and(|ending| ending.exit_code == i32::from(STAGING_LOST_EXIT_CODE))
 }
 
 pub fn report(ending: &ContainerStateTerminated) -> Option<JobReport> {

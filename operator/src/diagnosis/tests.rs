@@ -96,3 +96,10 @@ fn a_pod_is_ended_only_if_a_sidecar_or_a_lost_node_keeps_it() {
     deleted.metadata.deletion_timestamp = Some(Time(at(100)));
     assert_eq!([105, 130].map(|now| overdue_phase(&deleted, at(now))), [None, Some("Failed")]);
 }
+
+#[test]
+fn a_pod_on_a_lost_node_is_not_ready() {
+    let container = json!({"name": "worker", "image": "", "imageID": "", "ready": true, "restartCount": 0});
+    let status = |ready| json!({"conditions": [{"type": "Ready", "status": ready}], "containerStatuses": [container]});
+    assert_eq!(["True", "False"].map(|ready| is_ready(&pod(Component::Worker, status(ready)))), [true, false]);
+}

@@ -2,7 +2,7 @@
 
 use k8s_openapi::api::{batch::v1::Job, core::v1::ConfigMap};
 use serde_json::json;
-use ssv_crds::{BAD_INPUT_EXIT_CODE, BuildPhase, NO_ROOM_EXIT_CODE};
+use ssv_crds::{BAD_INPUT_EXIT_CODE, BuildPhase, NO_ROOM_EXIT_CODE, STAGING_LOST_EXIT_CODE};
 
 use super::{
     ClaimSharing, KubeManifest, Manifests,
@@ -110,6 +110,11 @@ impl Manifests<'_> {
         template["spec"]["restartPolicy"] = json!("Never");
         // A unit of work can be killed at any point and run again, so there is nothing to wait for.
         template["spec"]["terminationGracePeriodSeconds"] = json!(1);
+        let mut final_exit_codes = vec![BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE];
+        // Each try of an update stages anew, but a phase needs what the earlier ones staged.
+        if part != UPDATE {
+            final_exit_codes.push(STAGING_LOST_EXIT_CODE);
+        }
         let spec = json!({
             "completionMode": "Indexed",
             "completions": pods,
@@ -120,7 +125,7 @@ impl Manifests<'_> {
             "podFailurePolicy": {"rules": [
                 {"action": "Ignore", "onPodConditions": [{"type": "DisruptionTarget", "status": "True"}]},
                 {"action": "FailJob", "onExitCodes": {
-                    "containerName": Component::Job.name(), "operator": "In", "values": [BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE],
+                    "containerName": Component::Job.name(), "operator": "In", "values": final_exit_codes,
                 }},
             ]},
             "template": template,

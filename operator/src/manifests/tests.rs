@@ -188,3 +188,23 @@ fn with_two_copies_no_two_workers_share_a_node() {
     };
     assert_eq!([is_apart(1), is_apart(2)], [[false; 4], [false, true, false, false]]);
 }
+
+#[test]
+fn a_lost_staging_ends_a_phase_at_once_but_an_update_is_tried_again() {
+    let (plot, settings) = (plot(json!({})), settings());
+    let manifests = Manifests::new(&plot, &settings);
+    let jobs = [
+        manifests.phase_job("0123abcd", BuildPhase::Cluster, &ClaimSharing::AnyNode),
+        manifests.update_job("0123abcd", &ClaimSharing::AnyNode),
+    ];
+    let codes = jobs.map(|mut job| job.body["spec"]["podFailurePolicy"]["rules"][1]["onExitCodes"]["values"].take());
+    assert_eq!(codes, [json!([65, 73, 75]), json!([65, 73])]);
+}
+
+#[test]
+fn a_fetcher_keeps_idle_connections_longer_than_a_load_balancer() {
+    let [.., fetcher] = templates(&Manifests::new(&plot(json!({})), &settings()));
+    let variables = fetcher["spec"]["containers"][0]["env"].as_array().unwrap();
+    let idle = variables.iter().find(|variable| variable["name"] == "SSV_IDLE_TIMEOUT").unwrap();
+    assert!(idle["value"].as_str().unwrap().parse::<u32>().unwrap() > 600);
+}

@@ -1,6 +1,10 @@
 //! Runs the pending build, with one Job for each phase. The status, not the Jobs, records how far it has come.
 
-use k8s_openapi::{api::batch::v1::Job, apimachinery::pkg::apis::meta::v1::Time, jiff::Timestamp};
+use k8s_openapi::{
+    api::{batch::v1::Job, core::v1::Pod},
+    apimachinery::pkg::apis::meta::v1::Time,
+    jiff::Timestamp,
+};
 use ssv_crds::{BuildPhase, BuildStatus, Failure, FailureReason, Phase, PhaseStatus};
 
 use super::{
@@ -38,69 +42,45 @@ impl ReconcilePass<'_> {
         }
         build.phases.retain(|phase| phase.seconds.is_some());
         let Some(&phase) = BuildPhase::ALL.get(build.phases.len()) else { return Ok(()) };
-        let mut progress =
-            PhaseStatus { name: phase.name().into(), pods: self.plot.pods_for(phase), ..PhaseStatus::default() };
-        let job = self.ensure_phase_job(&build.id, phase).await;
-        if let Ok(job) = &job
-            && self.has_lost_its_staging(job).await?
-        {
-            return Err(self.start_again(build).await?);
-        }
-        let outcome = async { self.follow_phase(build, phase, job?, &mut progress).await }.await;
-        build.phases.push(progress);
-        outcome?;
-        // The next phase starts in the next pass, when the status has recorded the end of this one.
-        match BuildPhase::ALL.get(build.phases.len()) {
-            Some(next) => Err(working(build, *next, 0, self.plot.pods_for(*next), None)),
-            None => Ok(()),
-        }
-    }
-
-    /// Replaces a build that has lost its staging, but only once in a row: the build itself may be the crash's cause.
-    async fn start_again(&self, build: &mut BuildStatus) -> Step<Halt> {
-        if build.cause.as_deref() != Some(AFTER_A_CRASH) {
-            *build = self.new_build(AFTER_A_CRASH).await?;
-            return Ok(starting(build));
-        }
-        let message = "a database server crashed during two builds in a row; its log says why".into();
-        let failure = Failure { reason: FailureReason::BuildFailed, message };
-        (build.end_time, build.failure) = (Some(Time(Timestamp::now())), Some(failure.clone()));
-        Ok(Halt::Stalled(failure))
-    }
-
-    async fn follow_phase(
-        &mut self,
-        build: &mut BuildStatus,
-        phase: BuildPhase,
-        job: Job,
-        progress: &mut PhaseStatus,
-    ) -> Step {
-        build.start_time = build.start_time.take().or(job.metadata.creation_timestamp.clone());
-        let counts = job.status.clone().unwrap_or_default();
-        (progress.pods, progress.pods_done) = (pod_count(&job), counts.succeeded.unwrap_or(0).unsigned_abs());
+        build.phases.push(PhaseStatus {
+            name: phase.name().into(),
+            pods: self.plot.pods_for(phase),
+            ..PhaseStatus::default()
+        });
+        let job = self.ensure_phase_job(&build.id, phase).await?;
+        record_progress(build, &job);
         match self.follow_job(&job, shown_as(phase)).await? {
             JobState::Running { retrying_after } => {
-                Err(working(build, phase, progress.pods_done, progress.pods, retrying_after))
+                Err(working(build, phase, pods_done(&job), pod_count(&job), retrying_after))
             }
             JobState::Complete { pods } => {
-                let times = counts.start_time.zip(counts.completion_time);
-                progress.seconds =
-                    Some(times.map_or(0, |(start, end)| end.0.as_second().abs_diff(start.0.as_second())));
-                let mut reports = pods.iter().filter_map(diagnosis::ending).filter_map(diagnosis::report);
-                if let Some(report) = reports.find(|report| report.rows.is_some()) {
-                    (build.rows, build.levels, build.skipped) = (report.rows, report.levels, report.skipped);
+                record_end(build, &job, &pods);
+                // The next phase starts in the next pass, when the status has recorded the end of this one.
+                match BuildPhase::ALL.get(build.phases.len()) {
+                    Some(next) => Err(working(build, *next, 0, self.plot.pods_for(*next), None)),
+                    None => Ok(()),
                 }
-                Ok(())
             }
-            JobState::Failed(mut failure) => {
-                if failure.reason == FailureReason::DiskFull && self.plot.has_own_database() {
-                    let size = diagnosis::size_to_try(&self.plot.spec.database.storage, phase);
-                    failure.message += &format!("; the build got as far as its {phase} phase, so try {size}");
-                }
-                (build.end_time, build.failure) = (Some(Time(Timestamp::now())), Some(failure.clone()));
-                Err(self.give_up(&build.id, failure))
+            JobState::Failed(failure) => Err(self.fail(build, phase, failure)),
+            // The build itself may be the cause of the crash, so it starts again only once in a row.
+            JobState::StagingLost(_) if build.cause.as_deref() == Some(AFTER_A_CRASH) => {
+                let message = "a database server crashed during two builds in a row; its log says why".into();
+                Err(self.fail(build, phase, Failure { reason: FailureReason::BuildFailed, message }))
+            }
+            JobState::StagingLost(_) => {
+                *build = self.new_build(AFTER_A_CRASH).await?;
+                Err(starting(build))
             }
         }
+    }
+
+    fn fail(&mut self, build: &mut BuildStatus, phase: BuildPhase, mut failure: Failure) -> Halt {
+        if failure.reason == FailureReason::DiskFull && self.plot.has_own_database() {
+            let size = diagnosis::size_to_try(&self.plot.spec.database.storage, phase);
+            failure.message += &format!("; the build got as far as its {phase} phase, so try {size}");
+        }
+        (build.end_time, build.failure) = (Some(Time(Timestamp::now())), Some(failure.clone()));
+        self.give_up(&build.id, failure)
     }
 
     async fn ensure_phase_job(&self, build: &str, phase: BuildPhase) -> Step<Job> {
@@ -111,6 +91,31 @@ impl ReconcilePass<'_> {
         let sharing = if phase == BuildPhase::Ingest { self.claim_sharing().await? } else { ClaimSharing::AnyNode };
         self.children.write(self.manifests.phase_job(build, phase, &sharing), None).await
     }
+}
+
+/// Notes how far the Job of the build's latest phase has come.
+fn record_progress(build: &mut BuildStatus, job: &Job) {
+    build.start_time = build.start_time.take().or(job.metadata.creation_timestamp.clone());
+    if let Some(phase) = build.phases.last_mut() {
+        (phase.pods, phase.pods_done) = (pod_count(job), pods_done(job));
+    }
+}
+
+/// Notes how long the build's latest phase took, and the figures that its pods report.
+fn record_end(build: &mut BuildStatus, job: &Job, pods: &[Pod]) {
+    let status = job.status.clone().unwrap_or_default();
+    let times = status.start_time.zip(status.completion_time);
+    if let Some(phase) = build.phases.last_mut() {
+        phase.seconds = Some(times.map_or(0, |(start, end)| end.0.as_second().abs_diff(start.0.as_second())));
+    }
+    let mut reports = pods.iter().filter_map(diagnosis::ending).filter_map(diagnosis::report);
+    if let Some(report) = reports.find(|report| report.rows.is_some()) {
+        (build.rows, build.levels, build.skipped) = (report.rows, report.levels, report.skipped);
+    }
+}
+
+fn pods_done(job: &Job) -> u32 {
+    job.status.as_ref().and_then(|status| status.succeeded).map_or(0, i32::unsigned_abs)
 }
 
 /// The halt that reports a phase's progress.

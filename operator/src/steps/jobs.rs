@@ -10,7 +10,7 @@ use k8s_openapi::{
     jiff::Timestamp,
 };
 use kube::ResourceExt;
-use ssv_crds::{Failure, FailureReason, Phase, STAGING_LOST_EXIT_CODE};
+use ssv_crds::{Failure, FailureReason, Phase};
 
 use super::ReconcilePass;
 use crate::{
@@ -24,9 +24,15 @@ use crate::{
 const JOB_NAME_LABEL: &str = "batch.kubernetes.io/job-name";
 
 pub enum JobState {
-    Running { retrying_after: Option<Failure> },
-    Complete { pods: Vec<Pod> },
+    Running {
+        retrying_after: Option<Failure>,
+    },
+    Complete {
+        pods: Vec<Pod>,
+    },
     Failed(Failure),
+    /// It has failed because a database server has lost what the earlier phases left there.
+    StagingLost(Failure),
 }
 
 impl ReconcilePass<'_> {
@@ -39,7 +45,9 @@ impl ReconcilePass<'_> {
         let worst = worst_failure(&pods);
         if has_condition(job, "Failed") {
             let message = format!("the Job {} failed, and its pods are gone", job.name_any());
-            return Ok(JobState::Failed(worst.unwrap_or(Failure { reason: FailureReason::BuildFailed, message })));
+            let failure = worst.unwrap_or(Failure { reason: FailureReason::BuildFailed, message });
+            let is_staging_lost = pods.iter().any(diagnosis::has_lost_its_staging);
+            return Ok(if is_staging_lost { JobState::StagingLost(failure) } else { JobState::Failed(failure) });
         }
         self.children.check_pods(Component::Job, &pods, phase).await?;
         if pods.len() < pod_count(job) as usize {
@@ -53,14 +61,6 @@ impl ReconcilePass<'_> {
             }
             retrying_after => Ok(JobState::Running { retrying_after }),
         }
-    }
-
-    pub(super) async fn has_lost_its_staging(&self, job: &Job) -> Step<bool> {
-        let pods = self.pods_of(job).await?;
-        Ok(pods
-            .iter()
-            .filter_map(diagnosis::ending)
-            .any(|ending| ending.exit_code == i32::from(STAGING_LOST_EXIT_CODE)))
     }
 
     /// A unit of work may run twice, so it does no harm if a pod on a lost node is in fact still running.

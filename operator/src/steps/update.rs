@@ -23,7 +23,7 @@ impl ReconcilePass<'_> {
             }
             Err(Halt::Waiting(_, cause)) => Some(cause),
             Err(halt) => return Err(halt),
-            Ok(JobState::Failed(failure)) => {
+            Ok(JobState::Failed(failure) | JobState::StagingLost(failure)) => {
                 let halt = self.give_up(&update.id, failure.clone());
                 end(self.status, UpdateStatus { failure: Some(failure), ..update });
                 return Err(halt);
