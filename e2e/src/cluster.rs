@@ -18,8 +18,13 @@ pub const OPERATOR_NAMESPACE: &str = "ssv-e2e";
 /// A label for namespaces. Every pod of every scenario has to pass this level of Pod Security.
 pub(crate) const RESTRICTED: &str = "pod-security.kubernetes.io/enforce=restricted";
 
-pub fn repository_file(path: &str) -> String {
-    format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))
+const CHART: &str = "charts/ssv-operator";
+
+/// Looks upwards from the current folder, because a build cache may hold a program that another checkout compiled.
+pub fn repository_file(path: &str) -> Result<String> {
+    let current = env::current_dir()?;
+    let root = current.ancestors().find(|folder| folder.join(CHART).is_dir());
+    Ok(root.context("run the scenarios from inside the repository")?.join(path).display().to_string())
 }
 
 #[derive(Clone)]
@@ -69,7 +74,7 @@ impl Cluster {
 
     /// Installs or upgrades the chart, with these values beside the images.
     pub fn install_operator(&self, values: &[&str]) -> Result<()> {
-        self.install_chart(&repository_file("charts/ssv-operator"), &self.images.ssv, values)
+        self.install_chart(&repository_file(CHART)?, &self.images.ssv, values)
     }
 
     pub fn install_chart(&self, chart: &str, image: &str, values: &[&str]) -> Result<()> {

@@ -19,7 +19,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<PathBuf> {
-    ["", "docs", "examples", "e2e"].into_iter().flat_map(|folder| files(folder, "md")).collect()
+    ["", "docs", "docs/tutorials", "examples", "e2e"].into_iter().flat_map(|folder| files(folder, "md")).collect()
 }
 
 #[test]

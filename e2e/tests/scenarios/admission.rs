@@ -44,7 +44,7 @@ pub fn the_api_server_rejects_what_it_can(namespace: &Namespace) -> Result<()> {
     ensure_refused(plot.edit(json!({"database": {"storageClassName": "fast"}})), "storageClassName cannot change")?;
     ensure_refused(plot.edit(json!({"database": {"connectionSecretRef": secret}})), "cannot move between")?;
 
-    for file in fs::read_dir(repository_file("examples"))? {
+    for file in fs::read_dir(repository_file("examples")?)? {
         let path = file?.path().display().to_string();
         if path.ends_with(".yaml") {
             namespace.kubectl(&["apply", "--dry-run=server", "--filename", &path])?;
@@ -54,7 +54,7 @@ pub fn the_api_server_rejects_what_it_can(namespace: &Namespace) -> Result<()> {
 }
 
 pub fn the_chart_lints_and_checks_its_values(_: &Namespace) -> Result<()> {
-    let chart = repository_file("charts/ssv-operator");
+    let chart = repository_file("charts/ssv-operator")?;
     helm(&["lint", "--strict", &chart])?;
     let has_user =
         |flags: &[&str]| helm(&[&["template", &chart], flags].concat()).map(|all| all.contains("runAsUser: 65532"));

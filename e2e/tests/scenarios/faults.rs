@@ -111,6 +111,30 @@ pub fn a_build_that_loses_its_staging_starts_again(namespace: &Namespace) -> Res
     ensure_marks(&plot, &marks)
 }
 
+pub fn a_second_crash_in_a_row_stalls_the_plot(namespace: &Namespace) -> Result<()> {
+    let plot = namespace.apply_plot("crashing", small_spec(json!({})))?;
+    let (first, marks) = (plot.wait_until_ready()?, plot.small_marks()?);
+    hold(&plot)?;
+    plot.edit(json!({"data": {"query": held_query()}}))?;
+    let mut struck = Value::Null;
+    for _ in 0..2 {
+        let is_next = |status: &Value| status["phase"] == "Ingesting" && status["pendingBuild"]["id"] != struck;
+        struck = plot.wait("the next build", is_next)?["pendingBuild"]["id"].take();
+        wait_for_held(&plot, 1)?;
+        // PostgreSQL takes the death of any of its processes for a crash, as when memory has run out.
+        let process = plot.sql("SELECT min(pid) FROM pg_stat_activity WHERE usename = 'ssv_query'")?;
+        namespace.kubectl(&["exec", "crashing-coordinator-0", "--", "sh", "-c", &format!("kill -KILL {process}")])?;
+    }
+    plot.wait_until_stalled("BuildFailed", &["crashed during two builds in a row"])?;
+    ensure_marks(&plot, &marks)?;
+
+    release(&plot)?;
+    plot.refresh()?;
+    eventually("the retry", || Ok(plot.status()?["pendingBuild"]["failure"].is_null().then_some(())))?;
+    plot.wait_for_build_after(&first)?;
+    ensure_marks(&plot, &marks)
+}
+
 pub fn a_worker_that_is_down_fails_only_its_windows(namespace: &Namespace) -> Result<()> {
     need_citus(namespace)?;
     let (plot, _, marks) = undisturbed(namespace)?;

@@ -10,6 +10,7 @@ mod platforms;
 mod security;
 mod stalls;
 mod storage;
+mod tutorial;
 mod updates;
 
 use std::{fmt, process::ExitCode, sync::Arc, time::Instant};
@@ -43,6 +44,7 @@ const SLOW: &[Scenario] = scenarios![
     updates::files_on_a_claim_are_added_or_read_in_full,
     updates::a_failed_update_stalls_until_one_succeeds,
     updates::the_growing_example_grows,
+    tutorial::a_growing_table_gets_to_a_dashboard,
     platforms::any_user_id_works,
     platforms::a_sidecar_that_never_ends_holds_up_no_build,
     nodes::lost_copies_are_made_again,
@@ -57,6 +59,7 @@ const SLOW: &[Scenario] = scenarios![
     faults::job_pods_are_killed_evicted_and_run_twice,
     faults::nodes_restart_during_a_build_and_while_serving,
     faults::a_build_that_loses_its_staging_starts_again,
+    faults::a_second_crash_in_a_row_stalls_the_plot,
     faults::a_worker_that_is_down_fails_only_its_windows,
     faults::children_are_deleted_by_hand,
     faults::a_node_loses_its_volume,
@@ -81,6 +84,7 @@ const ALONE: &[Scenario] = scenarios![
     operator::an_upgrade_from_the_first_release_disturbs_nothing,
     operator::two_hundred_plots_at_rest_cost_no_writes,
     nodes::replicas_are_spread_and_drained_in_turn,
+    nodes::a_drain_takes_one_worker_at_a_time,
     nodes::a_lost_node_fails_no_request_and_no_build,
 ];
 

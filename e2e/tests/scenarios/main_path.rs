@@ -13,7 +13,7 @@ const FLIGHTS: usize = 100_000;
 
 pub fn the_reddit_example_goes_from_apply_to_marks_and_away(namespace: &Namespace) -> Result<()> {
     let workers = namespace.cluster.workers();
-    let example = fs::read_to_string(repository_file("examples/reddit-ssv.yaml"))?;
+    let example = fs::read_to_string(repository_file("examples/reddit-ssv.yaml")?)?;
     namespace
         .kubectl_with(&["apply", "--filename=-"], &example.replace("workers: 2", &format!("workers: {workers}")))?;
     let plot = namespace.plot("reddit");
@@ -83,7 +83,7 @@ pub fn flights_come_from_an_outside_database(namespace: &Namespace) -> Result<()
 fn flights() -> Result<String> {
     let mut lines = String::new();
     for row in
-        SerializedFileReader::try_from(repository_file("examples/data/flights.parquet"))?.into_iter().take(FLIGHTS)
+        SerializedFileReader::try_from(repository_file("examples/data/flights.parquet")?)?.into_iter().take(FLIGHTS)
     {
         let row = row?;
         let column = |name| row.get_column_iter().find(|(key, _)| *key == name).map(|(_, field)| field).context(name);

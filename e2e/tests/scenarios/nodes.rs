@@ -2,12 +2,13 @@
 
 use std::{collections::BTreeSet, env};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 use ssv_e2e::{Namespace, Plot, SMALL_ROWS, eventually, kubectl, run, small_spec, text};
 
 use crate::{
     Skipped,
+    admission::ensure_refused,
     changes::{held_query, hold, release, wait_for_held},
     faults::{ensure_marks, restart_fetcher},
     need_citus,
@@ -46,6 +47,29 @@ pub fn replicas_are_spread_and_drained_in_turn(namespace: &Namespace) -> Result<
     });
     kubectl(&[&["uncordon"], &nodes[..]].concat())?;
     drained.map(drop)
+}
+
+pub fn a_drain_takes_one_worker_at_a_time(namespace: &Namespace) -> Result<()> {
+    need_citus(namespace)?;
+    need_three_nodes()?;
+    let plot = namespace.apply_plot("paired", small_spec(json!({"database": {"workers": 2, "copies": 2}})))?;
+    let (build, marks) = (plot.wait_until_ready()?, plot.small_marks()?);
+    let nodes = Vec::from_iter(nodes_of(&plot, "worker")?);
+    let [first, second] = &nodes[..] else { bail!("the two workers are on {nodes:?}") };
+    restart_fetcher(&plot)?;
+    let workers = "--pod-selector=app.kubernetes.io/instance=paired,app.kubernetes.io/component=worker";
+    let drain = |node, timeout| kubectl(&["drain", node, workers, "--delete-emptydir-data", timeout]);
+    // With every node cordoned, the evicted worker cannot come back.
+    kubectl(&["cordon", "--selector=kubernetes.io/hostname"])?;
+    let drained = plot.without_failed_requests(|| {
+        drain(first, "--timeout=10m")?;
+        ensure_refused(drain(second, "--timeout=10s"), "disruption budget")?;
+        plot.small_marks()
+    });
+    kubectl(&["uncordon", "--selector=kubernetes.io/hostname"])?;
+    ensure!(drained? == marks, "the marks differ while a worker is drained");
+    ensure!(plot.wait_until_ready()? == build, "a drain started a build");
+    Ok(())
 }
 
 pub fn a_lost_node_fails_no_request_and_no_build(namespace: &Namespace) -> Result<()> {

@@ -122,7 +122,7 @@ pub fn the_chart_upgrades_its_crd_and_keeps_plots(namespace: &Namespace) -> Resu
     helm(&[
         "upgrade",
         "ssv",
-        &ssv_e2e::repository_file("charts/ssv-operator"),
+        &ssv_e2e::repository_file("charts/ssv-operator")?,
         "--namespace",
         OPERATOR_NAMESPACE,
         "--reuse-values",
@@ -203,5 +203,8 @@ pub fn two_hundred_plots_at_rest_cost_no_writes(namespace: &Namespace) -> Result
     thread::sleep(Duration::from_secs(65));
     let writes = applies(namespace.cluster)? - before;
     ensure!(writes == 0, "{writes} writes in a quiet minute");
+    let (_, page) = leaders(namespace.cluster)?.0.pop().context("no operator leads")?;
+    let memory = page.lines().find(|line| line.starts_with("ssv_operator_peak_memory_bytes "));
+    eprintln!("With 200 plots: {}", memory.context("the operator does not report its memory")?);
     Ok(())
 }

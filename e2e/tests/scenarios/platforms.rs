@@ -15,6 +15,9 @@ pub fn any_user_id_works(namespace: &Namespace) -> Result<()> {
     plot.wait_until_ready()?;
     let user = namespace.kubectl(&["exec", "nameless-coordinator-0", "--", "id", "-u"])?;
     ensure!(user == USER.to_string(), "the database runs as {user}");
+    // The file is a copy of the one that initdb ran with.
+    let huge_pages = plot.sql("SELECT setting FROM pg_file_settings WHERE name = 'huge_pages'")?;
+    ensure!(huge_pages == "off", "initdb ran with huge_pages = {huge_pages:?}");
     plot.marks_adding_up_to(SMALL_ROWS).map(drop)
 }
 

@@ -148,8 +148,10 @@ pub fn a_failed_update_stalls_until_one_succeeds(namespace: &Namespace) -> Resul
 }
 
 pub fn the_growing_example_grows(namespace: &Namespace) -> Result<()> {
-    namespace
-        .kubectl_with(&["apply", "--filename=-"], &fs::read_to_string(repository_file("examples/growing-ssv.yaml"))?)?;
+    namespace.kubectl_with(
+        &["apply", "--filename=-"],
+        &fs::read_to_string(repository_file("examples/growing-ssv.yaml")?)?,
+    )?;
     let plot = namespace.plot("growing");
     plot.wait_for_phase("Ready")?;
     quietly(&plot, || {
