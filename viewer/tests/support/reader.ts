@@ -1,8 +1,8 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { readyUrl } from "./server";
 
@@ -21,8 +21,7 @@ export class Reader {
   constructor(tutorial: string) {
     this.text = readFileSync(`../docs/tutorials/${tutorial}.md`, "utf8");
     this.blocksLeft = [...this.text.matchAll(/^```sh\n(.*?)\n```$/gms)].map(([, block = ""]) => block);
-    symlinkSync(resolve("../examples"), join(this.folder, "examples"));
-    writeFileSync(join(this.folder, "cwd"), this.folder);
+    this.write("cwd", this.folder);
   }
 
   /** Runs the next block, and gives what it printed. */
@@ -41,6 +40,11 @@ export class Reader {
       await closed;
     };
     this.url = await readyUrl(shell);
+  }
+
+  write(file: string, content: string | Uint8Array): void {
+    mkdirSync(dirname(join(this.folder, file)), { recursive: true });
+    writeFileSync(join(this.folder, file), content);
   }
 
   read(file: string): string {
