@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use indicatif::HumanCount;
+use serde_json::Value;
 use ssv_crds::ScalableScatterplot;
 use ssv_job_runner::{Progress, Refreshed, Reuse};
 use ssv_store::Store;
 
 use crate::{
+    events::Events,
     output,
     progress::Terminal,
     spec_file::{PlotArgs, SourceArgs},
@@ -22,6 +24,8 @@ pub struct BuildArgs {
     /// Read the whole source, even if the store has a build of the same spec and files, or the plot has updates
     #[arg(long)]
     pub rebuild: bool,
+    #[arg(skip)]
+    pub tells_events: bool,
 }
 
 pub struct Built {
@@ -29,6 +33,8 @@ pub struct Built {
     pub store: Arc<dyn Store>,
     /// The lines that tell the user what was done.
     pub summary: String,
+    /// The resource that was drafted, where a data file stands in for a spec.
+    pub drafted: Option<Value>,
 }
 
 impl BuildArgs {
@@ -40,19 +46,20 @@ impl BuildArgs {
     pub fn load_and_build(&self) -> anyhow::Result<Built> {
         let Some(mut drafted) = self.plot.draft()? else {
             let (plot, store) = self.plot.open()?;
-            return Ok(Built { summary: self.build(&plot, &*store)?, plot, store });
+            return Ok(Built { summary: self.build(&plot, &*store)?, plot, store, drafted: None });
         };
         if !self.rebuild {
             drafted.follow_the_stored_build()?;
         }
         let summary = drafted.build(|plot, store| self.build(plot, store))?;
-        Ok(Built { summary, plot: drafted.plot()?, store: drafted.store })
+        Ok(Built { summary, drafted: Some(drafted.resource()?), plot: drafted.plot, store: drafted.store })
     }
 
     /// Builds the plot unless the store has it already, and returns the lines that tell the user what was done.
     pub fn build(&self, plot: &ScalableScatterplot, store: &dyn Store) -> ssv_job_runner::Result<String> {
         let reuse = if self.rebuild { Reuse::Never } else { Reuse::IfUnchanged };
-        Ok(summary(plot, &self.refresh(plot, store, reuse, &Terminal::default())?))
+        let progress: &dyn Progress = if self.tells_events { &Events::default() } else { &Terminal::default() };
+        Ok(summary(plot, &self.refresh(plot, store, reuse, progress)?))
     }
 
     pub fn refresh(

@@ -39,7 +39,7 @@ pub struct ExportArgs {
 impl ExportArgs {
     pub fn run(self) -> anyhow::Result<()> {
         let Self { build, level, output, format, fields, filter, by_group } = self;
-        let Built { plot, store, summary } = build.load_and_build()?;
+        let Built { plot, store, summary, .. } = build.load_and_build()?;
         output::tell(summary);
         let follower = Follower::new(store, plot, 0);
         follower.refresh()?;

@@ -1,7 +1,8 @@
 //! The `ssv` program: argument parsing and wiring. Each subcommand has a file.
 //!
-//! `spec_file` finds the spec, or has one drafted for a data file and the user's `wishes`. `default_store` says where
-//! the plot is kept, `watch` follows edits to the spec, and `server` starts a fetcher.
+//! `spec_file` finds the spec, or has one drafted for a data file and the user's `wishes` and `patch`.
+//! `default_store` says where the plot is kept, `watch` follows edits to the spec, and `server` starts a fetcher.
+//! `progress` shows a build to a person, and `events` to a program.
 
 mod address;
 mod browser;
@@ -9,6 +10,7 @@ mod build;
 mod default_store;
 mod discard;
 mod drafted;
+mod events;
 mod export;
 mod fetcher;
 mod init;
@@ -17,6 +19,7 @@ mod keep_up;
 mod logging;
 mod operator;
 mod output;
+mod patch;
 mod progress;
 mod runtime;
 mod serve;

@@ -6,6 +6,7 @@ use std::{
 use crate::{
     browser,
     build::{BuildArgs, Built},
+    events::Event,
     keep_up, output,
     server::ServerArgs,
     watch,
@@ -23,14 +24,18 @@ pub struct ServeArgs {
     /// Bring the plot up to date this often while serving it, such as 30s or 5m
     #[arg(long, value_name = "DURATION", value_parser = keep_up::interval)]
     every: Option<Duration>,
+    /// Print the build's progress and the address as JSON lines, for a program to read
+    #[arg(long)]
+    events: bool,
 }
 
 impl ServeArgs {
     pub fn run(self) -> anyhow::Result<()> {
-        let Self { mut build, server, open, every } = self;
+        let Self { mut build, server, open, every, events } = self;
+        build.tells_events = events;
         // Before the build, so that a taken port is not found out an hour later.
         let server = server.listen()?;
-        let Built { plot, store, summary } = build.load_and_build()?;
+        let Built { plot, store, summary, drafted } = build.load_and_build()?;
         output::tell(summary);
         let follower = server.follower(store.clone(), plot.clone());
         follower.refresh()?;
@@ -56,6 +61,9 @@ impl ServeArgs {
         if open {
             browser::open(server.address()?);
         }
-        server.serve(follower, &plot)
+        if !events {
+            return server.serve(follower, &plot);
+        }
+        server.serve_and_announce(follower, |url| Event::Serving { url, resource: drafted.as_ref() }.say())
     }
 }

@@ -84,10 +84,15 @@ impl Server {
 
     /// Serves until SIGTERM or Ctrl-C.
     pub fn serve(self, follower: Arc<Follower>, plot: &ScalableScatterplot) -> anyhow::Result<()> {
+        self.serve_and_announce(follower, |url| output::say(format!("Serving {} at {url}", plot.store_key())))
+    }
+
+    /// The same, with another way to tell the URL.
+    pub fn serve_and_announce(self, follower: Arc<Follower>, announce: impl FnOnce(String)) -> anyhow::Result<()> {
         runtime::block_on(async {
             let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
             self.listener.set_nonblocking(true)?;
-            output::say(format!("Serving {} at http://{}", plot.store_key(), self.listener.local_addr()?));
+            announce(format!("http://{}", self.listener.local_addr()?));
             let stop = async {
                 tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
             };

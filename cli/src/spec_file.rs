@@ -14,6 +14,7 @@ use ssv_store::Store;
 use crate::{
     default_store,
     drafted::Drafted,
+    patch::Patch,
     wishes::{WishArgs, for_the_shell},
 };
 
@@ -52,6 +53,9 @@ pub struct PlotArgs {
     store: Option<String>,
     #[command(flatten)]
     wishes: WishArgs,
+    /// With a data file: more of the spec as YAML or JSON, such as '{config: {title: Sales}}'
+    #[arg(long, value_name = "SECTIONS", value_parser = Patch::parse)]
+    patch: Option<Patch>,
 }
 
 impl PlotArgs {
@@ -75,9 +79,10 @@ impl PlotArgs {
     pub fn open(&self) -> anyhow::Result<(ScalableScatterplot, Arc<dyn Store>)> {
         if let Some(mut drafted) = self.draft()? {
             drafted.follow_the_stored_build()?;
-            return Ok((drafted.plot()?, drafted.store));
+            return Ok((drafted.plot, drafted.store));
         }
-        let (text, flags) = (read(&self.spec)?, self.wishes.as_flags());
+        let (text, mut flags) = (read(&self.spec)?, self.wishes.as_flags());
+        flags.extend(self.patch.is_some().then(|| "--patch".into()));
         anyhow::ensure!(flags.is_empty(), "{} is for a data file; write that in the spec", flags.join(" "));
         let plot = ssv_crds::load(&text)?;
         let default = || default_store::of_spec(&self.spec, &plot).to_string_lossy().into_owned();
@@ -87,7 +92,8 @@ impl PlotArgs {
 
     /// None where there is a spec.
     pub fn draft(&self) -> anyhow::Result<Option<Drafted>> {
-        self.data().map(|location| Drafted::new(location, &self.wishes.wishes(), self.store.as_deref())).transpose()
+        let draft = |location| Drafted::new(location, &self.wishes.wishes(), self.patch.clone(), self.store.as_deref());
+        self.data().map(draft).transpose()
     }
 
     /// The command that writes the spec which stands behind a data file.

@@ -272,3 +272,19 @@ fn init_writes_a_spec_even_where_it_finds_no_axes() {
     assert!(run.stderr.contains("does not build yet"), "{run:?}");
     project.run(&["validate", "d.yaml"]).succeeded();
 }
+
+#[test]
+fn a_patch_is_laid_over_the_choices() {
+    let project = project();
+    project.write("towns.csv", towns(300));
+    let patch = "{config: {title: no, openOn: null}, \
+                 marks: {cluster: {aggregate: {dimensions: [{field: lon, bin: {step: 10}}]}}}}";
+    let meta = serve(&project, &["towns.csv", "--color", "side", "--patch", patch]).json("/v1/meta");
+    assert_eq!([&meta["config"]["title"], &meta["config"]["openOn"]], [&json!("no"), &Value::Null]);
+    assert_eq!([&meta["xAxis"]["scale"], &meta["density"]["dimension"]], ["mercator", "side"]);
+    assert_eq!(meta["marks"]["cluster"]["aggregate"]["dimensions"][1]["field"], "lon");
+    project.run(&["build", "towns.csv", "--patch", "{config: {tittle: a}}"]).refused(&["spec.config.tittle"]);
+
+    project.run(&["init", "towns.csv"]).succeeded();
+    assert!(project.run(&["build", "towns.yaml", "--patch", "{}"]).stderr.contains("--patch is for a data file"));
+}
