@@ -15,6 +15,11 @@ export interface Counts {
 }
 
 export async function countGroups({ api, meta }: ChartParts, scope: Scope, signal: AbortSignal): Promise<Counts> {
+  if (dimensionsOf(meta).length === 0) {
+    // The fetcher then lists no groups, though all rows are in one.
+    const count = scope.isWhole ? meta.rows : (await api.selectionCounts(scope.shape, signal)).count;
+    return { meta, scope, groups: [{ key: [], count }] };
+  }
   return { meta, scope, groups: scope.isWhole ? (meta.groups ?? []) : await api.groups(scope.shape, signal) };
 }
 
