@@ -7,8 +7,7 @@ import { GEOGRAPHY_CREDIT, GEOGRAPHY_PACKAGE, geography } from "./geography.js";
 const outdir = process.argv[2];
 if (!outdir) throw new Error("Name the output folder.");
 
-const { metafile } = await build({
-  entryPoints: ["web/embed.ts", "web/page/page.ts"],
+const options = {
   entryNames: "[name]",
   outdir,
   bundle: true,
@@ -18,7 +17,10 @@ const { metafile } = await build({
   loader: { ".woff2": "binary", ".css": "text" },
   banner: { js: "/*! Third-party notices: licenses.txt, beside this file. */" },
   logLevel: "warning",
-});
+};
+const { metafile } = await build({ ...options, entryPoints: ["web/embed.ts", "web/page/page.ts"] });
+// This one goes into the Python package, and not into the program.
+await build({ ...options, entryPoints: ["web/notebook/widget.ts"], format: "esm" });
 for (const file of ["index.html", "page.css", "icon.svg"]) copyFileSync(join("web/page", file), join(outdir, file));
 for (const scale of ["50m", "10m"]) writeFileSync(join(outdir, `world-${scale}.json`), geography(scale));
 

@@ -1,6 +1,6 @@
 import { Chart, type Handover } from "./chart";
 import { type ChartReport, countGroups, reportOf } from "./charts/counts";
-import { Api, ApiError, noticeOf } from "./data/api";
+import { Api, ApiError, type Fetch, noticeOf } from "./data/api";
 import { dimensionsOf, isOrdered, nameOf } from "./data/dimension";
 import type { Filter } from "./data/filter";
 import { MetaWatcher } from "./data/meta-watcher";
@@ -29,6 +29,9 @@ const [PATIENCE_STEP_MS, PATIENCE_STEPS] = [50, 200];
 /** `<ssv-plot src="…">`: the plot that a fetcher serves. */
 export class SsvPlot extends HTMLElement {
   static readonly observedAttributes = ["src", "theme", "charts"];
+
+  /** Takes the place of the browser's `fetch`. It is read when the element joins the page or gets another source. */
+  declare fetch: Fetch | undefined;
 
   readonly #emit: Emit = (name, detail) =>
     this.dispatchEvent(new CustomEvent(name, { detail, bubbles: true, cancelable: name === "ssv-click" }));
@@ -204,7 +207,7 @@ export class SsvPlot extends HTMLElement {
     this.#outage = undefined;
     this.#report(LOADING);
     try {
-      this.#watch(new Api(this.src, () => this.getAttribute("token")), signal);
+      this.#watch(new Api(this.src, () => this.getAttribute("token"), this.fetch), signal);
     } catch {
       this.#outage = { state: "error", message: `src is not a URL: ${this.src}`, isSettled: true };
       this.#report(LOADING);

@@ -30,6 +30,9 @@ const [UNAUTHORIZED, NOT_FOUND, TIMED_OUT, TOO_MANY_REQUESTS] = [401, 404, 408, 
 
 export type Query = Record<string, string | number>;
 
+/** Stands in for the browser's `fetch`. The message of what it throws is shown to the reader. */
+export type Fetch = (url: URL, options: RequestInit & { signal: AbortSignal }) => Promise<Response>;
+
 export interface PageRequest {
   limit: number;
   /** The last page's `next`. */
@@ -87,6 +90,7 @@ export class Api {
   constructor(
     source: string,
     private readonly token: () => string | null,
+    private readonly ownFetch?: Fetch,
   ) {
     this.base = new URL(source, document.baseURI);
     this.base.pathname = this.base.pathname.replace(/\/?(index\.html)?$/, "/");
@@ -102,8 +106,22 @@ export class Api {
     this.leavesOutGroups = hasManyGroups && !MODES_THAT_DRAW_GROUPS.includes(mode);
   }
 
+  /** Whether the browser can reach the fetcher by itself, as it must to follow a link. */
+  get isDirect(): boolean {
+    return !this.ownFetch;
+  }
+
+  /** The exports of a script that the fetcher makes. */
+  async module(path: string): Promise<object> {
+    // A browser never fetches one module URL twice, and the source may have been edited.
+    if (this.isDirect) return import(this.link(path, { _: Date.now() }).href);
+    const source = await this.file(`v1/${path}`);
+    const url = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+    return import(url).finally(() => URL.revokeObjectURL(url));
+  }
+
   /** For what the browser fetches by itself, which can carry no header. */
-  link(path: string, query: Query): URL {
+  private link(path: string, query: Query): URL {
     const token = this.token();
     return this.url(path, token ? { ...query, access_token: token } : query);
   }
@@ -238,10 +256,11 @@ export class Api {
       const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {};
       // A reply that names its build never changes, so it needs no second look.
       const cache = url.searchParams.has("build") ? "default" : "no-cache";
-      response = await fetch(url, { signal: limited, cache, headers });
+      response = await (this.ownFetch ?? fetch)(url, { signal: limited, cache, headers });
       if (response.ok) return await read(response);
       text = await response.text();
-    } catch {
+    } catch (error) {
+      if (this.ownFetch) throw new ApiError(messageOf(error), 0);
       const hint = url.origin === location.origin ? "" : ` Is it running, with --allow-origin ${location.origin}?`;
       throw new ApiError(`Cannot reach the server at ${url.host}.${hint}`, 0);
     }

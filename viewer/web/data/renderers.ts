@@ -32,8 +32,7 @@ export class Renderers {
     const { cluster, hover } = meta.marks;
     if (cluster.mode !== "custom" && !hover?.rankList?.custom) return renderers;
     try {
-      // A browser never fetches one module URL twice, and the source may have been edited.
-      renderers.functions = { ...(await import(api.link("renderers.js", { _: Date.now() }).href)) };
+      renderers.functions = { ...(await api.module("renderers.js")) };
     } catch (error) {
       if (!(error instanceof SyntaxError || error instanceof ReferenceError)) throw error;
       renderers.problem = `The custom renderer is not valid: ${messageOf(error)}`;

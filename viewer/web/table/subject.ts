@@ -77,7 +77,7 @@ function shapeSubject(scope: Scope, chart: ChartParts): Subject {
     heading: (count) => headingOf(scope, count),
     rows: () => RowList.inShape(api, meta, shape),
     summary: shapeSummary(shape, chart),
-    downloadUrl: () => api.downloadUrl(shape),
+    downloadUrl: api.isDirect ? () => api.downloadUrl(shape) : undefined,
   };
 }
 
