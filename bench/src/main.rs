@@ -1,12 +1,13 @@
 //! Measures the `ssv` program from outside, and prints the tables of docs/performance.md. Run by `scripts/bench`.
 //!
 //! - `syn` generates the data, `run` times a build, `replay` simulates it on many pods, and `chart` draws time against rows.
-//! - `builds`, `databases`, `density`, `questions`, `serving`, `text` and `updates` are the benchmarks.
+//! - `builds`, `databases`, `density`, `frames`, `questions`, `serving`, `text` and `updates` are the benchmarks.
 
 mod builds;
 mod chart;
 mod databases;
 mod density;
+mod frames;
 mod markdown;
 mod questions;
 mod replay;
@@ -30,6 +31,8 @@ enum Part {
     Shapes,
     /// Ingest from CSV and JSON lines, against DuckDB
     Text,
+    /// From a pandas frame to the first picture, against a build of the same rows as Parquet
+    Frames,
     /// From a PostgreSQL table into a PostgreSQL store
     Postgres,
     /// 1M to 100M rows, and serving the largest
@@ -98,6 +101,9 @@ fn main() {
     }
     if wants(Part::Text) {
         text::run(&bench, &python);
+    }
+    if wants(Part::Frames) {
+        frames::run(&bench, &python);
     }
     if wants(Part::Postgres) {
         databases::table_to_store(&bench);
