@@ -39,8 +39,8 @@ pub fn it_is_killed_in_each_phase(namespace: &Namespace) -> Result<()> {
     kill()?;
     ensure!(plot.wait_until_ready()? == text(&build), "the build was started again");
     let pods = plot.pods("job")?.len();
-    // Three phases have two pods each, and the other two have one.
-    ensure!(pods == 8, "the five phases took {pods} pods");
+    // Four phases have two pods each, and the index phase has one.
+    ensure!(pods == 9, "the five phases took {pods} pods");
     ensure_marks(&plot, &marks)
 }
 
