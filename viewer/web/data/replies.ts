@@ -294,8 +294,9 @@ export interface MarkConfig {
    */
   colorField?: string;
   /**
-   * CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: a
-   * palette of eight that is safe for colour-blind readers. Categories beyond the palette are shown as "Other".
+   * CSS colours for the categories, in the legend's order. The first is also the colour of plain marks. Default: 40
+   * colours, of which the first eight are safe for colour-blind readers. If there are more categories than colours,
+   * the smallest are shown as "Other".
    *
    * @maxItems 64
    */
@@ -306,12 +307,13 @@ export interface MarkConfig {
    */
   opacity?: number;
   /**
-   * For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: just enough to blend
-   * neighbouring marks.
+   * For heatmap and contour: the standard deviation of the smoothing, in pixels. Default: from 4 to 18, and less the
+   * more rows are in view.
    */
   bandwidth?: number;
   /**
-   * For the pie mode: the radius of the hole, as a fraction of the pie's. Default: 0.6.
+   * For the pie mode: the radius of the hole, as a fraction of the pie's. Below 0.4 the pie has no number. Default:
+   * 0.62, or more where a small pie needs room for its number.
    */
   innerRadius?: number;
   /**
@@ -321,7 +323,7 @@ export interface MarkConfig {
   showCount?: boolean;
 }
 /**
- * The picture of every row that lies under the marks.
+ * The picture of every row, which lies under the marks.
  */
 export interface Density {
   /**
@@ -329,7 +331,7 @@ export interface Density {
    */
   show: boolean;
   /**
-   * Default: 1 in the points mode, and less under marks.
+   * The opacity of the density. Default: 0.7 under solid marks, otherwise 1.
    */
   opacity?: number;
   colorBy?: ColorBy;
