@@ -45,12 +45,21 @@ class Wanted:
         return any(_refers_to(text, name) for text in [*(self.columns or []), *self.mentioned])
 
 
+def column_called(text: str, names: Sequence[str]) -> str | None:
+    """As in a spec, the case of a name matters only where two columns differ in nothing else."""
+    alike = [name for name in names if name.casefold() == text.casefold()]
+    return text if text in alike else alike[0] if len(alike) == 1 else None
+
+
 def _refers_to(text: str, name: str) -> bool:
     text, name = text.strip().casefold(), name.strip().casefold()
     return text == name or text.startswith((f"{name}.", f"{name}["))
 
 
 def _is_plain(kind: pa.DataType) -> bool:
+    # A UUID is an extension of this type. Without one, it is how Polars gives the addresses of Python's objects.
+    if pa.types.is_fixed_size_binary(kind):
+        return False
     kind = getattr(kind, "storage_type", kind)
     is_binary = pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_binary_view(kind)
     return not (is_binary or pa.types.is_nested(kind))

@@ -24,6 +24,7 @@ MOST_ORDERED_CLASSES = 1000
 @dataclass
 class Written:
     schema: pa.Schema
+    categorical: list[str]
     rows: int = 0
     orders: dict[str, list[Any]] = field(default_factory=dict)
     """The classes of each ordered categorical column."""
@@ -35,11 +36,12 @@ def write(frame: Any, wanted: Wanted, path: Path, progress: Progress) -> Written
         wanted.check(names)
         fields = [column.with_name(name) for column, name in zip(stream.schema, names, strict=True)]
         places = [place for place, column in enumerate(fields) if wanted.needs(column)]
-        written = Written(pa.schema([_storable(fields[place]) for place in places], stream.schema.metadata))
+        schema = pa.schema([_storable(fields[place]) for place in places], stream.schema.metadata)
+        written = Written(schema, [column.name for column in fields if pa.types.is_dictionary(column.type)])
         with _writer(path, written.schema) as writer:
             for group in _groups(stream, places):
-                group = group.rename_columns(written.schema.names).cast(written.schema)
-                _write_group(writer, group, path)
+                group = group.rename_columns(written.schema.names)
+                _write_group(writer, group.cast(written.schema), path)
                 written.rows += group.num_rows
                 written.orders = written.orders or _orders(group)
                 progress.show(f"Reading: {written.rows:,} rows")
@@ -58,7 +60,7 @@ def _stream_of(frame: Any, wanted: Wanted) -> pa.RecordBatchReader:
         # Through the stream interface, an interrupt of its Python code would come back as an error of Arrow's.
         return frame
     if isinstance(frame, Mapping):
-        frame = pa.table(dict(frame))
+        frame = _table_of(frame)
     elif hasattr(type(frame), "collect_batches"):
         # A lazy frame of Polars.
         frame = frame.collect_batches()
@@ -68,15 +70,43 @@ def _stream_of(frame: Any, wanted: Wanted) -> pa.RecordBatchReader:
     try:
         return pa.RecordBatchReader.from_stream(frame)
     except pa.ArrowInvalid as error:
+        if "format string" in str(error):
+            raise InputError(f"a column has a type that PyArrow lacks, such as Int128: cast it ({error})") from None
         raise InputError(f"cannot plot this {type(frame).__name__} ({error}); give {kinds}") from None
 
 
+def _table_of(columns: Mapping[Any, Any]) -> pa.Table:
+    pandas = sys.modules.get("pandas")
+    indexes = [values.index for values in columns.values() if pandas and isinstance(values, pandas.Series)]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise InputError("the series have different indexes; pair their rows up with pandas.DataFrame(data)")
+    arrays = []
+    for name, values in columns.items():
+        try:
+            is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
+            arrays.append(values if is_arrow else pa.array(values, from_pandas=True))
+        except (pa.ArrowException, TypeError, OverflowError) as error:
+            raise InputError(f"cannot read the column {name!r}: {error}") from None
+    lengths = {name: len(array) for name, array in zip(columns, arrays, strict=True)}
+    if len(set(lengths.values())) > 1:
+        raise InputError(f"the columns differ in length: {lengths}")
+    return pa.table(arrays, names=list(map(str, columns)))
+
+
 def _storable(column: pa.Field) -> pa.Field:
-    """Parquet's writer takes no categories that are views, as those of Polars are."""
+    """Only categories of text stay encoded, because the program's reader of Parquet fails on some of the others."""
     kind = column.type
-    if pa.types.is_dictionary(kind) and pa.types.is_string_view(kind.value_type):
+    if pa.types.is_interval(kind):
+        raise InputError(
+            f"cannot read the intervals in {column.name!r}; convert them, or leave them out with columns=[…]"
+        )
+    if not pa.types.is_dictionary(kind):
+        return column
+    if pa.types.is_string_view(kind.value_type):
+        # Those of Polars are views, which Parquet's writer does not take.
         return column.with_type(pa.dictionary(kind.index_type, pa.large_string(), kind.ordered))
-    return column
+    is_text = pa.types.is_string(kind.value_type) or pa.types.is_large_string(kind.value_type)
+    return column if is_text else column.with_type(kind.value_type)
 
 
 def _writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:

@@ -1,5 +1,6 @@
 """A pandas frame as an Arrow stream. The frame's own stream would convert all rows at once, which copies most."""
 
+import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -24,6 +25,8 @@ class Column:
         try:
             if self.is_written_as_text:
                 return pa.array(map(str, values), self.field.type, mask=values.isna().to_numpy(), size=len(values))
+            if isinstance(values.dtype, pd.SparseDtype):
+                values = values.sparse.to_dense()
             return pa.array(values, self.field.type, from_pandas=True)
         except CONVERSION_ERRORS as error:
             cure = "convert it with astype, or leave it out with columns=[…]"
@@ -62,8 +65,9 @@ def _index_columns(index: pd.Index, taken: set[str]) -> Iterator[tuple[str, pd.S
 
 
 def _column(name: str, values: pd.Series) -> Column:
-    if isinstance(values.dtype, pd.CategoricalDtype) and isinstance(values.dtype.categories, pd.IntervalIndex):
-        # These come from `cut`, and are names of classes.
+    is_categorical = isinstance(values.dtype, pd.CategoricalDtype)
+    if is_categorical and isinstance(values.dtype.categories, pd.IntervalIndex | pd.PeriodIndex):
+        # These are names of classes, such as those that `cut` gives.
         values = values.cat.rename_categories(str)
     kind = _arrow_type(values)
     if kind is None:
@@ -76,11 +80,23 @@ def _arrow_type(values: pd.Series) -> pa.DataType | None:
     try:
         if isinstance(values.dtype, pd.IntervalDtype):
             return None
+        if isinstance(values.dtype, pd.SparseDtype):
+            return _arrow_type(values.sparse.to_dense())
         if values.dtype != object:
             return pa.array(values.iloc[:0]).type
         # All rows have a say, or a later batch might not fit the type of the first.
         kind = pa.infer_type(values.to_numpy(), from_pandas=True)
     except CONVERSION_ERRORS:
         return None
+    if _is_dates_and_times(values, kind):
+        return None
     is_mixed = pd.api.types.infer_dtype(values) in ("mixed", "mixed-integer")
     return None if is_mixed and not pa.types.is_nested(kind) else kind
+
+
+def _is_dates_and_times(values: pd.Series, kind: pa.DataType) -> bool:
+    """Arrow goes by the first value, and after a date it would cut the time of day off all the others."""
+    if not (pa.types.is_date(kind) or pa.types.is_timestamp(kind)):
+        return False
+    kinds = set(map(type, values.dropna()))
+    return dt.date in kinds and len(kinds) > 1

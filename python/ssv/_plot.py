@@ -93,7 +93,7 @@ class Plot:
         columns: Sequence[str] | None = None,
     ) -> pa.Table:
         """The rows in a rectangle or a polygon, edges included, in no particular order. `plot.filter` plays no part."""
-        query = query_of(shape_of(x, y, polygon), filter_of(filter))
+        query = query_of(shape_of(x, y, polygon, self._meta), filter_of(filter))
         if columns is None:
             return self._rows(query)
         names = [columns] if isinstance(columns, str) else list(columns)
@@ -110,7 +110,7 @@ class Plot:
         filter: Mapping[str, Any] | None = None,
     ) -> int:
         """How many rows `rows` would give, without fetching them."""
-        return self._count(shape_of(x, y, polygon), filter_of(filter))
+        return self._count(shape_of(x, y, polygon, self._meta), filter_of(filter))
 
     @property
     def selection(self) -> pa.Table:
@@ -132,7 +132,7 @@ class Plot:
         if x is None and y is None and polygon is None:
             self._state.shape = None
             return
-        shape = shape_of(x, y, polygon)
+        shape = shape_of(x, y, polygon, self._meta)
         self._count(shape, {})
         self._state.shape = shape if polygon is not None else _completed(shape, self._extent())
 
@@ -148,7 +148,7 @@ class Plot:
             return
         if not view.keys() <= {"x", "y"}:
             raise InputError(f"a view has the keys x and y, not {', '.join(map(str, view))}")
-        bounds = self._view() | shape_of(view.get("x"), view.get("y"), None)
+        bounds = self._view() | shape_of(view.get("x"), view.get("y"), None, self._meta)
         for axis in "xy":
             least, greatest = bounds[f"{axis}Min"], bounds[f"{axis}Max"]
             if least >= greatest:

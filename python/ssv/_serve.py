@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from . import _frames, _program
-from ._columns import Wanted, texts_in
+from ._columns import Wanted, column_called, texts_in
 from ._errors import DataWarning, InputError
 from ._fetcher import Fetcher
 from ._plot import Local, Plot, Showing, Theme
 from ._progress import Progress, fitting_progress
-from ._spec import Patch, for_a_cluster, is_categorical, to_yaml
+from ._spec import Patch, for_a_cluster, to_yaml
 from ._values import plain
 from ._workspace import Workspace
 
@@ -180,7 +180,7 @@ def _of_frame(frame: object, name: str, request: Request, workspace: Workspace, 
     wanted = Wanted(request.columns, list(texts_in([wishes, patch.sections])), {"x", "y"} <= wishes.keys())
     written = _frames.write(frame, wanted, workspace.folder / file, progress)
     patch.keep(wanted.kept(written.schema))
-    if is_categorical(wishes.get("color", ""), written.schema):
+    if column_called(wishes.get("color", ""), written.schema.names) in written.categorical:
         # The program would take categories that are numbers for a quantity.
         patch.color_by_classes(wishes["color"])
         wishes["color"] = ""

@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pyarrow as pa
 import yaml
 
+from ._columns import column_called
 from ._frames import Written
 from ._values import plain
 
@@ -59,8 +59,9 @@ class Patch:
 
     def order_classes(self, written: Written) -> None:
         for dimension in self._dimensions() if self.has_dimensions() else []:
-            if _field_of(dimension) in written.orders and not dimension.keys() & {"bin", "timeUnit"}:
-                dimension.setdefault("domain", plain(written.orders[dimension["field"]]))
+            name = column_called(str(_field_of(dimension) or ""), written.schema.names)
+            if name in written.orders and not dimension.keys() & {"bin", "timeUnit"}:
+                dimension.setdefault("domain", plain(written.orders[name]))
 
     def keep(self, columns: Sequence[str]) -> None:
         kept = self.at("marks.cluster.fields", [])
@@ -76,10 +77,6 @@ class Patch:
 
 def _field_of(dimension: object) -> object:
     return dimension.get("field") if isinstance(dimension, dict) else None
-
-
-def is_categorical(name: str, schema: pa.Schema) -> bool:
-    return name in schema.names and bool(pa.types.is_dictionary(schema.field(name).type))
 
 
 class _Dumper(yaml.SafeDumper):

@@ -17,11 +17,22 @@ Shape: TypeAlias = dict[str, Any]
 EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 GREATEST_EXACT_IN_JAVASCRIPT = 2**53
 
+# By name, because pandas and NumPy need not be installed.
+TYPES_WITH_A_MISSING_VALUE = ("NAType", "NaTType", "datetime64", "timedelta64")
+
 
 def plain(value: Any) -> Any:
-    """The same in JSON's types, whatever NumPy, pandas or `datetime` has made it."""
+    """The same in JSON's types, whatever NumPy, pandas or `datetime` has made it. A duration is in seconds."""
+    # A scalar of PyArrow.
+    value = value.as_py() if hasattr(value, "as_py") else value
     if value is None or isinstance(value, str):
         return value
+    if type(value).__name__ in TYPES_WITH_A_MISSING_VALUE and str(value) in ("<NA>", "NaT"):
+        return math.nan
+    if isinstance(value, dt.timedelta):
+        return value.total_seconds()
+    if type(value).__name__ == "timedelta64":
+        return float(value / type(value)(1, "s"))
     if isinstance(value, Mapping):
         return {str(key): plain(part) for key, part in value.items()}
     if isinstance(value, dt.date):
@@ -34,8 +45,9 @@ def plain(value: Any) -> Any:
     return value if isinstance(value, int | float) else str(value)
 
 
-def number_of(coordinate: Any) -> float:
+def number_of(coordinate: Any, axis: Mapping[str, Any]) -> float:
     """A time becomes epoch milliseconds. Without a zone it is in UTC, as it is in the data."""
+    coordinate = coordinate.as_py() if hasattr(coordinate, "as_py") else coordinate
     value = plain(coordinate)
     try:
         number = _milliseconds(value, getattr(coordinate, "nanosecond", 0)) if _is_time(coordinate) else float(value)
@@ -43,6 +55,8 @@ def number_of(coordinate: Any) -> float:
         number = math.nan
     if not math.isfinite(number):
         raise InputError(f"{coordinate!r} is neither a finite number nor a time")
+    if _is_time(coordinate) and axis["scale"] != "time":
+        raise InputError(f"{coordinate!r} is a time, but the axis of {axis['field']!r} has a {axis['scale']} scale")
     return number
 
 
@@ -57,12 +71,12 @@ def _milliseconds(text: str, nanoseconds: int) -> float:
     return (microseconds + nanoseconds / 1000) / 1000
 
 
-def shape_of(x: Range | None, y: Range | None, polygon: Polygon | None) -> Shape:
+def shape_of(x: Range | None, y: Range | None, polygon: Polygon | None, meta: Mapping[str, Any]) -> Shape:
     """An end that is None is left out."""
     if polygon is not None:
         if x is not None or y is not None:
             raise InputError("give either a polygon, or x and y")
-        return {"polygon": [[number_of(across), number_of(up)] for across, up in polygon]}
+        return {"polygon": [[number_of(across, meta["xAxis"]), number_of(up, meta["yAxis"])] for across, up in polygon]}
     shape: Shape = {}
     for axis, ends in {"x": x, "y": y}.items():
         if ends is None:
@@ -70,7 +84,7 @@ def shape_of(x: Range | None, y: Range | None, polygon: Polygon | None) -> Shape
         if isinstance(ends, str) or not hasattr(ends, "__len__") or len(ends) != 2:
             raise InputError(f"{axis} must be a pair such as (0, 10), not {ends!r}")
         named = zip((f"{axis}Min", f"{axis}Max"), ends, strict=True)
-        shape |= {name: number_of(end) for name, end in named if end is not None}
+        shape |= {name: number_of(end, meta[f"{axis}Axis"]) for name, end in named if end is not None}
     return shape
 
 
@@ -95,6 +109,8 @@ def filter_of(conditions: Mapping[str, Any] | None) -> dict[str, Any]:
 
     def condition(value: Any) -> Any:
         if isinstance(value, dict):
+            if any(isinstance(limit, float) and not math.isfinite(limit) for limit in value.values()):
+                raise InputError(f"filter: the ends of a range must be finite, or None for an open end, not {value}")
             return {end: key(limit) for end, limit in value.items() if limit is not None}
         return [key(each) for each in (value if isinstance(value, list) else [value])]
 

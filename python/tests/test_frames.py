@@ -134,6 +134,65 @@ def test_categories_are_classes_even_as_numbers_and_keep_their_order():
         assert plot.count(filter={"cluster": [3, 4], "size": "S"}) == 1
 
 
+def test_categories_that_are_not_text():
+    classes = {
+        "flag": [True, False],
+        "price": [decimal.Decimal("2.5"), decimal.Decimal("1.5")],
+        "wait": pd.to_timedelta(["2s", "1s"]),
+        "month": pd.period_range("2024-01", periods=2, freq="M"),
+    }
+    frame = pd.DataFrame({name: pd.Categorical(values, values, ordered=True) for name, values in classes.items()})
+    expected = {"flag": [True, False], "price": [2.5, 1.5], "wait": [2, 1], "month": ["2024-01", "2024-02"]}
+    with ssv.plot(frame.assign(x=[1, 2], y=1), "x", "y", color="WAIT", dimensions=["Month"]) as plot:
+        assert plot.rows().sort_by("x").drop_columns(["x", "y"]).to_pydict() == expected
+        assert [each["domain"] for each in dimensions(plot)] == [expected["wait"], expected["month"]]
+
+
+def test_sparse_numbers_stay_numbers_and_dates_do_not_cut_times_short():
+    mixed = [dt.date(2024, 1, 1), dt.datetime(2024, 1, 1, 12)]
+    frame = pd.DataFrame({"x": pd.arrays.SparseArray([0, 1.5]), "y": 1, "a": mixed, "b": mixed[::-1]})
+    texts = ["2024-01-01", "2024-01-01 12:00:00"]
+    assert all_rows(frame).to_pydict() == {"x": [0, 1.5], "y": [1, 1], "a": texts, "b": texts[::-1]}
+
+
+def test_the_addresses_of_objects_in_polars_are_left_out():
+    frame = pl.DataFrame({"x": [1], "y": [1], "thing": pl.Series([object()], dtype=pl.Object)})
+    assert all_rows(frame).column_names == ["x", "y"]
+
+
+def test_a_dict_takes_any_names_and_missing_values():
+    columns = {0: pl.Series([1, 2]), 1: pa.chunked_array([[3], [4]]), "text": ["a", np.nan]}
+    assert all_rows(columns, "0", x=0, y=1).to_pydict() == {"0": [1, 2], "1": [3, 4], "text": ["a", None]}
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ({"x": pd.Series([1, 2], [0, 1]), "y": pd.Series([20, 10], [1, 0])}, "different indexes"),
+        ({"x": [1, 2], "y": [1]}, "differ in length"),
+        ({"x": [1, 2], "y": [1, "a"]}, "the column 'y'"),
+        (pl.DataFrame({"x": pl.Series([1], dtype=pl.Int128), "y": [1]}), "Int128"),
+        (duckdb.sql("SELECT 1 AS x, 2 AS y, INTERVAL 1 DAY AS wait"), "'wait'"),
+    ],
+)
+def test_columns_that_cannot_be_read_are_explained(data, cause):
+    with pytest.raises(ssv.InputError, match=cause):
+        all_rows(data)
+
+
+def test_a_question_may_use_the_values_of_any_library():
+    frame = pd.DataFrame({"x": pd.to_timedelta([1, 2, 3], "s"), "y": 1, "shop": ["a", None, None]})
+    with ssv.plot(frame, "x", "y", color="shop") as plot:
+        for missing in pd.NA, pd.NaT, np.datetime64("NaT", "s"), pa.array([None], pa.string()):
+            assert plot.count(filter={"shop": missing}) == 2
+        for end in pd.Timedelta("2s"), np.timedelta64(2 * 10**9, "ns"), pa.scalar(2):
+            assert plot.count(x=(end, None)) == 2
+        with pytest.raises(ssv.InputError, match="is a time, but"):
+            plot.count(x=("2024-01-01", None))
+        with pytest.raises(ssv.InputError, match="must be finite"):
+            plot.count(filter={"shop": {"min": np.nan}})
+
+
 def test_members_are_axes_and_other_lists_are_left_out():
     frame = pd.DataFrame({"umap": list(np.array([[1.0, 2.0], [3.0, 4.0]])), "vector": [[0], [1]], "id": [5, 6]})
     rows = all_rows(frame, "id", x="umap[0]", y="umap[1]")
