@@ -179,17 +179,13 @@ impl ClusterList {
         }
         let room = Vec::with_capacity(self.clusters.len() + other.clusters.len());
         let own = std::mem::replace(&mut self.clusters, room);
-        let mut later = own.as_slice();
-        for arrival in &other.clusters {
-            while let Some((first, rest)) = later.split_first()
-                && morton::compare(first.at, arrival.at).is_lt()
-            {
-                self.clusters.push(*first);
-                later = rest;
+        let mut arrivals = other.clusters;
+        for arrival in arrivals.iter_mut() {
+            if let Some(place) = arrival.merged {
+                arrival.merged = self.contents.copy(other.contents.get(place));
             }
-            self.push(*arrival, other.merged(arrival));
         }
-        self.clusters.extend_from_slice(later);
+        morton::interleave(&own, &arrivals, |cluster| cluster.at, &mut self.clusters);
         self
     }
 }

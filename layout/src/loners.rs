@@ -18,20 +18,34 @@ pub fn backlog_of_rows(geometry: &Geometry, region: Region, mut rows: Vec<Listed
     let first_level = (1..geometry.levels()).find(|level| is_sparse(geometry, *level, &rows));
     for level in first_level.unwrap_or(geometry.levels())..geometry.levels() {
         let mut taken = TakenSquares::for_rows(rows.len());
-        rows.iter().for_each(|row| taken.add(geometry.square(row.at, level)));
+        let slots = Vec::from_iter(rows.iter().map(|row| taken.slot_of(geometry.square(row.at, level))));
+        slots.iter().for_each(|slot| taken.add(*slot));
         // A row near the region's border may have a neighbour beyond it.
         let far_from_others = region.narrowed(geometry.spacing(level).ceil() as i64 + 1).bounds();
-        let is_loner =
-            |row: &ListedCluster| far_from_others.holds(row.at) & taken.is_alone(geometry.square(row.at, level));
+        let is_loner = |(row, slot): (&ListedCluster, Slot)| far_from_others.holds(row.at) & taken.is_alone(slot);
         // In a loop of their own, the tests do not wait for each other.
-        let mut answers = Vec::from_iter(rows.iter().map(is_loner)).into_iter();
-        let mut loners = Vec::with_capacity(answers.clone().filter(|is_loner| *is_loner).count());
-        loners.extend(rows.extract_if(.., |_| answers.next() == Some(true)));
+        let answers = Vec::from_iter(rows.iter().zip(slots).map(is_loner));
+        let loners = take_out(&mut rows, &answers);
         backlog[usize::from(level) - 1] = ClusterList::of_single_rows(loners);
     }
     rows.shrink_to_fit();
     backlog[usize::from(geometry.deepest())] = ClusterList::of_single_rows(rows);
     backlog
+}
+
+/// Removes the rows for which the answer is yes, and returns them. A processor cannot predict the answers, so each row
+/// is written to both lists, and overwritten in the one to which it does not belong.
+fn take_out(rows: &mut Vec<ListedCluster>, answers: &[bool]) -> Vec<ListedCluster> {
+    let Some(&filler) = rows.first() else { return Vec::new() };
+    let count = answers.iter().filter(|answer| **answer).count();
+    let (all, mut taken, mut taken_so_far) = (rows.as_mut_slice(), vec![filler; count + 1], 0);
+    for (index, answer) in answers.iter().enumerate() {
+        (all[index - taken_so_far], taken[taken_so_far]) = (all[index], all[index]);
+        taken_so_far += usize::from(*answer);
+    }
+    rows.truncate(rows.len() - count);
+    taken.truncate(count);
+    taken
 }
 
 fn is_sparse(geometry: &Geometry, level: u8, rows: &[ListedCluster]) -> bool {
@@ -40,6 +54,10 @@ fn is_sparse(geometry: &Geometry, level: u8, rows: &[ListedCluster]) -> bool {
         |pair: &&[ListedCluster]| geometry.square(pair[0].at, level) == geometry.square(pair[1].at, level);
     pairs.clone().filter(shares_square).count() as f64 <= CROWDED_SHARE * pairs.count() as f64
 }
+
+/// A square's place in [`TakenSquares`], row after row.
+#[derive(Clone, Copy)]
+struct Slot(u32);
 
 /// A bit for each square that has a row, and one for each that has several. The table repeats across the plane, so a
 /// far row may seem to be a neighbour. That only costs a loner its shortcut.
@@ -55,23 +73,27 @@ impl TakenSquares {
     const SQUARES_PER_ROW: usize = 32;
 
     /// A word has the bits of this many squares that lie side by side.
-    const WORD: i64 = u64::BITS as i64;
+    const WORD: u32 = u64::BITS;
+
+    /// A larger table would have more slots than 32 bits can number.
+    const MOST_SIDE_BITS: u32 = 16;
 
     fn for_rows(rows: usize) -> Self {
-        let side_bits = (rows * Self::SQUARES_PER_ROW).isqrt().next_power_of_two().max(Self::WORD as usize).ilog2();
+        let side = (rows * Self::SQUARES_PER_ROW).isqrt().next_power_of_two();
+        let side_bits = side.ilog2().clamp(Self::WORD.ilog2(), Self::MOST_SIDE_BITS);
         let words = (1 << (2 * side_bits)) / Self::WORD as usize;
         Self { side_bits, once: vec![0; words], twice: vec![0; words] }
     }
 
     #[inline(always)]
-    fn word_of(&self, column: i64, row: i64) -> usize {
+    fn slot_of(&self, [column, row]: [i64; 2]) -> Slot {
         let last = (1 << self.side_bits) - 1;
-        ((row & last) << self.side_bits | (column & last)) as usize / Self::WORD as usize
+        Slot(((row & last) << self.side_bits | (column & last)) as u32)
     }
 
     #[inline(always)]
-    fn add(&mut self, [column, row]: [i64; 2]) {
-        let (word, bit) = (self.word_of(column, row), 1 << column.rem_euclid(Self::WORD));
+    fn add(&mut self, Slot(slot): Slot) {
+        let (word, bit) = ((slot / Self::WORD) as usize, 1 << (slot % Self::WORD));
         self.twice[word] |= self.once[word] & bit;
         self.once[word] |= bit;
     }
@@ -79,10 +101,12 @@ impl TakenSquares {
     /// Whether the square has one row, and the eight around it have none. For simplicity, a square at either end of
     /// its word counts as not alone.
     #[inline(always)]
-    fn is_alone(&self, [column, row]: [i64; 2]) -> bool {
-        let (word, own) = (self.word_of(column, row), 1u64 << column.rem_euclid(Self::WORD));
+    fn is_alone(&self, Slot(slot): Slot) -> bool {
+        let (word, own) = ((slot / Self::WORD) as usize, 1u64 << (slot % Self::WORD));
         let (beside, at_an_end) = (own << 1 | own >> 1, own & (1 | 1 << 63));
-        let above_or_below = self.once[self.word_of(column, row + 1)] | self.once[self.word_of(column, row - 1)];
+        let (words_per_row, last_word) = ((1 << self.side_bits) / Self::WORD as usize, self.once.len() - 1);
+        let (above, below) = ((word + words_per_row) & last_word, word.wrapping_sub(words_per_row) & last_word);
+        let above_or_below = self.once[above] | self.once[below];
         (self.twice[word] & own | self.once[word] & beside | above_or_below & (beside | own) | at_an_end) == 0
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! In this order, the piles of any cell of any level's grid follow each other.
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, hint::select_unpredictable};
 
 use rayon::prelude::*;
 
@@ -44,7 +44,23 @@ pub(crate) fn compare(a: Point, b: Point) -> Ordering {
 /// The same order for the columns and rows of any squares.
 #[inline]
 pub(crate) fn compare_squares(a: [i64; 2], b: [i64; 2]) -> Ordering {
-    KeyBit::first_difference(a, b).map_or(Ordering::Equal, |KeyBit { axis, .. }| a[axis].cmp(&b[axis]))
+    let (in_x, in_y) = ((a[0] ^ b[0]) as u64, (a[1] ^ b[1]) as u64);
+    // This holds exactly if the highest bit in which the columns differ is above that of the rows.
+    let x_decides = (in_y < in_x) & (in_y < in_x ^ in_y);
+    select_unpredictable(x_decides, a[0], a[1]).cmp(&select_unpredictable(x_decides, b[0], b[1]))
+}
+
+/// Appends the items of two lists that are in Z-order, in that order. Within a pile, those of `second` come first.
+#[inline]
+pub(crate) fn interleave<T: Copy>(first: &[T], second: &[T], point: impl Fn(&T) -> Point, out: &mut Vec<T>) {
+    let (mut in_first, mut in_second) = (0, 0);
+    while let (Some(a), Some(b)) = (first.get(in_first), second.get(in_second)) {
+        let takes_first = compare(point(a), point(b)).is_lt();
+        out.push(*select_unpredictable(takes_first, a, b));
+        (in_first, in_second) = (in_first + usize::from(takes_first), in_second + usize::from(!takes_first));
+    }
+    out.extend_from_slice(&first[in_first..]);
+    out.extend_from_slice(&second[in_second..]);
 }
 
 /// A pile's key, without the lowest `shift` bits of its column and row.

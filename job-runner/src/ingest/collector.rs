@@ -106,7 +106,10 @@ impl<'a> Collector<'a> {
         let rows_before = self.statistics.rows + self.statistics.skipped.total();
         self.statistics.extremes.iter_mut().zip(position).for_each(|(axis, value)| axis.see(value, rows_before));
         self.statistics.rows += 1;
-        for ((value, field), column) in row.values().zip(&mut self.statistics.fields).zip(self.columns) {
+        // Zipped with the others, the reading of the values would be a call for each.
+        let mut values = row.values();
+        for (field, column) in self.statistics.fields.iter_mut().zip(self.columns) {
+            let value = values.next().unwrap_or(Value::Null);
             check_numeric(column, value)?;
             field.see(value, &mut self.scratch);
         }

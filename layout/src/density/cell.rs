@@ -82,11 +82,13 @@ pub struct CellBounds {
 impl CellBounds {
     pub fn around(keys: &[CellKey]) -> Self {
         // An index compares the same with its bits spread, so only the extremes are gathered.
-        let on_axis = |axis: usize| keys.iter().map(move |key| key.0 >> axis & RUNS[0]);
-        Self {
-            first: [0, 1].map(|axis| gather_bits(on_axis(axis).min().unwrap_or(0))),
-            last: [0, 1].map(|axis| gather_bits(on_axis(axis).max().unwrap_or(0))),
+        let spread = |key: &CellKey| [key.0 & RUNS[0], key.0 >> 1 & RUNS[0]];
+        let mut least = keys.first().map_or([0; 2], spread);
+        let mut greatest = least;
+        for [x, y] in keys.iter().map(spread) {
+            (least, greatest) = ([least[0].min(x), least[1].min(y)], [greatest[0].max(x), greatest[1].max(y)]);
         }
+        Self { first: least.map(gather_bits), last: greatest.map(gather_bits) }
     }
 
     pub fn union(self, other: Self) -> Self {

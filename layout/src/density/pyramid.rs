@@ -4,7 +4,7 @@
 //! below it, and answers for all zooms up to the next. So all coarser tiers together have no more entries than the
 //! finest, and reading any zoom takes less than twice the entries that a tier of its own would.
 
-use std::ops::Range;
+use std::{hint::select_unpredictable, ops::Range};
 
 use super::cell::{CellKey, MOST_ZOOM, cell_index};
 use crate::{Axis, Function, Point, Tally, sorting::sort_by_word};
@@ -146,8 +146,10 @@ impl Entries {
         let is_same = |entries: &Self, a: usize, b: usize| {
             entries.keys[a] == entries.keys[b] && entries.groups.get(a) == entries.groups.get(b)
         };
-        let mut last = 0;
-        for next in 1..self.len() {
+        // At the deepest zoom few rows share a cell, so most of this is passed over.
+        let Some(first_repeated) = (1..self.len()).find(|next| is_same(self, next - 1, *next)) else { return };
+        let mut last = first_repeated - 1;
+        for next in first_repeated..self.len() {
             if is_same(self, last, next) {
                 self.counts[last] += self.counts[next];
                 if let Some(function) = function {
@@ -205,15 +207,26 @@ impl Entries {
     }
 
     fn totals_above(&self, up: u8, function: Option<Function>) -> Self {
-        let mut above = Self::default();
-        for (key, held) in self.cells_above(up) {
-            above.keys.push(key);
-            above.counts.push(self.counts[held.clone()].iter().sum());
-            if let Some(function) = function {
-                above.tallies.extend(self.tallies[held].iter().copied().reduce(|a, b| function.combine(a, b)));
-            }
+        let (keys, counts) = self.counts_above(up);
+        let sum = |function: Function, held: &[Tally]| held.iter().copied().reduce(|a, b| function.combine(a, b));
+        let tallies =
+            |function| self.cells_above(up).filter_map(|(_, held)| sum(function, &self.tallies[held])).collect();
+        Self { keys, counts, groups: Vec::new(), tallies: function.map(tallies).unwrap_or_default() }
+    }
+
+    /// Whether a cell ends is a matter of chance. So each step writes its cell's sum so far, and takes no branch.
+    fn counts_above(&self, up: u8) -> (Vec<CellKey>, Vec<u64>) {
+        let Some(first) = self.keys.first() else { return Default::default() };
+        let cells = 1 + self.keys.windows(2).filter(|pair| pair[0].ancestor(up) != pair[1].ancestor(up)).count();
+        let (mut keys, mut counts) = (vec![CellKey::default(); cells], vec![0; cells]);
+        let (mut place, mut cell, mut sum) = (0, first.ancestor(up), 0);
+        for (key, count) in self.keys.iter().zip(&self.counts) {
+            let is_new = key.ancestor(up) != cell;
+            place += usize::from(is_new);
+            (cell, sum) = (key.ancestor(up), select_unpredictable(is_new, 0, sum) + count);
+            (keys[place], counts[place]) = (cell, sum);
         }
-        above
+        (keys, counts)
     }
 
     fn groups_above(&self, up: u8, function: Option<Function>) -> Self {

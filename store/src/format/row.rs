@@ -20,24 +20,23 @@ pub struct Row<'a>(pub &'a [u8]);
 impl<'a> Row<'a> {
     #[inline]
     pub fn values(self) -> impl Iterator<Item = Value<'a>> {
-        let mut reader = Reader(self.0);
-        std::iter::from_fn(move || Value::read(&mut reader))
+        Values(Reader(self.0))
     }
 
     #[inline(always)]
     pub fn get(self, column: usize) -> Value<'a> {
         let mut reader = Reader(self.0);
-        let skipped = (0..column).try_for_each(|_| Value::skip(&mut reader));
-        skipped.and_then(|()| Value::read(&mut reader)).unwrap_or(Value::Null)
+        let Some(()) = Value::skip_many(&mut reader, column) else { return Value::Null };
+        Value::read(&mut reader).unwrap_or(Value::Null)
     }
 
     /// The bytes of the values in these columns.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bytes_of(self, columns: Range<usize>) -> &'a [u8] {
         let mut reader = Reader(self.0);
-        (0..columns.start).try_for_each(|_| Value::skip(&mut reader));
+        Value::skip_many(&mut reader, columns.start);
         let from_first = reader.0;
-        columns.into_iter().try_for_each(|_| Value::skip(&mut reader));
+        Value::skip_many(&mut reader, columns.len());
         &from_first[..from_first.len() - reader.0.len()]
     }
 
@@ -64,6 +63,18 @@ impl<'a> Row<'a> {
     pub fn project(self, columns: &[usize], out: &mut Vec<u8>) {
         out.clear();
         columns.iter().for_each(|column| self.get(*column).write(out));
+    }
+}
+
+/// A type of its own, because the compiler does not inline the step of `iter::from_fn` into the loops over rows.
+struct Values<'a>(Reader<'a>);
+
+impl<'a> Iterator for Values<'a> {
+    type Item = Value<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Value<'a>> {
+        Value::read(&mut self.0)
     }
 }
 
@@ -94,6 +105,7 @@ pub fn append_row(run: &mut Vec<u8>, row: Row) {
     write_sized(run, row.0);
 }
 
+#[inline]
 pub fn rows(run: &[u8]) -> impl Iterator<Item = Row<'_>> {
     let mut reader = Reader(run);
     std::iter::from_fn(move || reader.sized().map(Row))

@@ -143,11 +143,14 @@ impl<'a> Value<'a> {
 
     #[inline(always)]
     pub(super) fn read(reader: &mut Reader<'a>) -> Option<Self> {
+        // The most common value goes first, which spares it a jump that is hard to predict.
+        if let Some(number) = read_long_float(reader) {
+            return Some(Self::Number(number));
+        }
         Some(match reader.byte()? {
             NULL => Self::Null,
             FALSE => Self::Boolean(false),
             TRUE => Self::Boolean(true),
-            FLOAT_64 => Self::Number(f64::from_le_bytes(reader.array()?)),
             FLOAT_32 => Self::Number(f32::from_le_bytes(reader.array()?).into()),
             INTEGER => Self::Integer(reader.signed()?),
             UNSIGNED => Self::Unsigned(reader.varint()?),
@@ -158,10 +161,15 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// Passes over a value without checking that its text is UTF-8.
+    /// Passes over values without checking that their text is UTF-8.
     #[inline(always)]
-    pub(super) fn skip(reader: &mut Reader<'a>) -> Option<()> {
-        if *reader.0.first()? == FLOAT_64 { reader.array::<9>().map(drop) } else { Self::skip_other(reader) }
+    pub(super) fn skip_many(reader: &mut Reader<'a>, count: usize) -> Option<()> {
+        for _ in 0..count {
+            if read_long_float(reader).is_none() {
+                Self::skip_other(reader)?;
+            }
+        }
+        Some(())
     }
 
     fn skip_other(reader: &mut Reader<'a>) -> Option<()> {
@@ -251,11 +259,18 @@ pub(super) fn write_number(out: &mut Vec<u8>, number: f64) {
 
 #[inline(always)]
 pub(super) fn read_number(reader: &mut Reader) -> Option<f64> {
-    if let Some([FLOAT_64, bytes @ ..]) = reader.0.first_chunk::<9>() {
-        reader.0 = &reader.0[9..];
-        return Some(f64::from_le_bytes(*bytes));
+    match read_long_float(reader) {
+        Some(number) => Some(number),
+        None => read_other_number(reader),
     }
-    read_other_number(reader)
+}
+
+/// Reads nothing unless the next value is a float of 64 bits.
+#[inline(always)]
+fn read_long_float(reader: &mut Reader) -> Option<f64> {
+    let ([FLOAT_64, bytes @ ..], rest) = reader.0.split_first_chunk::<9>()? else { return None };
+    reader.0 = rest;
+    Some(f64::from_le_bytes(*bytes))
 }
 
 /// Kept out of line, so that the usual case is small enough to go into every loop over rows.

@@ -19,6 +19,9 @@ use crate::{
     inside::MemberReader,
 };
 
+/// Rows are written this far ahead of the sink. A processor stalls when it copies bytes that it has only just written.
+const BYTES_AT_ONCE: usize = 4 << 10;
+
 /// Some rows of a file.
 pub struct Batch<'a> {
     pub rows: RecordBatch,
@@ -112,17 +115,21 @@ impl<'a> Emitter<'a> {
         self.rows_left -= rows;
         let cells = self.feeds.iter_mut().map(|feed| feed.cells(batch, self.input)).collect::<Result<Vec<_>>>()?;
         let nulls: Vec<_> = cells.iter().map(|cells| cells.array()?.nulls()).collect();
-        let mut row = Vec::new();
+        let (mut written, mut spans) = (Vec::new(), Vec::new());
         for index in 0..rows as usize {
-            row.clear();
+            let start = written.len();
             for (cells, nulls) in cells.iter().zip(&nulls) {
                 match cells {
-                    _ if nulls.is_some_and(|nulls| nulls.is_null(index)) => Value::Null.write(&mut row),
-                    Cells::Values(values) => values.get(index).write(&mut row),
-                    Cells::Constant(bytes) => row.extend_from_slice(bytes),
+                    _ if nulls.is_some_and(|nulls| nulls.is_null(index)) => Value::Null.write(&mut written),
+                    Cells::Values(values) => values.write(index, &mut written),
+                    Cells::Constant(bytes) => written.extend_from_slice(bytes),
                 }
             }
-            sink.take(Row(&row))?;
+            spans.push(start..written.len());
+            if written.len() >= BYTES_AT_ONCE || index + 1 == rows as usize {
+                spans.drain(..).try_for_each(|span| sink.take(Row(&written[span])))?;
+                written.clear();
+            }
         }
         Ok(())
     }

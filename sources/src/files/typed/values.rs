@@ -99,6 +99,22 @@ impl Values {
         &self.array
     }
 
+    /// Appends the value of a row that is not missing.
+    #[inline(always)]
+    pub fn write(&self, row: usize, out: &mut Vec<u8>) {
+        // Asking for the most common types first is much quicker than choosing among all.
+        match &self.view {
+            View::Number(array) => Value::Number(array.value(row)).write(out),
+            View::Integer(array) => Value::Integer(array.value(row)).write(out),
+            _ => self.write_any(row, out),
+        }
+    }
+
+    #[inline(never)]
+    fn write_any(&self, row: usize, out: &mut Vec<u8>) {
+        self.get(row).write(out);
+    }
+
     /// The value of a row that is not missing.
     #[inline]
     pub fn get(&self, row: usize) -> Value<'_> {
