@@ -10,6 +10,8 @@ use zstd::{
 
 use crate::{Error, Result};
 
+const SAMPLE_BYTES: usize = 16 << 10;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Effort {
     /// Only adds the frame and its checksum.
@@ -20,10 +22,10 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// This effort if it makes a sample a quarter smaller, and otherwise the least. Measured floats hardly compress.
+    /// This effort if it makes a sample a third smaller, and otherwise the least. Measured floats hardly compress.
     pub fn if_worthwhile(self, sample: &[u8]) -> Self {
-        let sample = &sample[..sample.len().min(32 << 10)];
-        if compress(sample, self).is_ok_and(|frame| frame.len() * 4 > sample.len() * 3) { Self::Least } else { self }
+        let sample = &sample[..sample.len().min(SAMPLE_BYTES)];
+        if compress(sample, self).is_ok_and(|frame| frame.len() * 3 > sample.len() * 2) { Self::Least } else { self }
     }
 }
 
