@@ -31,3 +31,8 @@ pub fn open(location: &str) -> Result<Arc<dyn Store>> {
         None => Ok(Arc::new(embedded::EmbeddedStore::open(Path::new(location))?)),
     }
 }
+
+/// What these mutexes guard stays usable after a panic.
+fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -2,14 +2,14 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
 
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, Transaction, TransactionBehavior};
 
-use super::read_only::ReadOnlyFile;
-use crate::{Error, Result, error::check_version, format};
+use super::{read_only::ReadOnlyFile, write_back::WriteBack};
+use crate::{Error, Result, error::check_version, format, locked};
 
 /// "ssvp", in the file's header.
 const APPLICATION_ID: u32 = 0x7373_7670;
@@ -22,6 +22,8 @@ const LONGEST_WAIT: Duration = Duration::from_secs(120);
 pub struct Connections {
     path: PathBuf,
     access: Access,
+    /// It is the last field, so that it is dropped after the connections.
+    write_back: WriteBack,
 }
 
 enum Access {
@@ -47,12 +49,15 @@ impl Connections {
     }
 
     fn open_absolute(path: &Path) -> Result<Self> {
+        // A file that is there already may have another store in this process, which could be closed meanwhile.
+        let _early = WriteBack::of(path);
         let writable = match WritableFile::open(path) {
             Err(Error::Sqlite(cause)) if path.is_file() && is_refusal_to_write(&cause) => None,
             opened => opened?,
         };
         // Two names for one file must lead to the same files beside it.
         let path = path.canonicalize().map_err(Error::file(path))?;
+        let write_back = WriteBack::of(&path).map_err(Error::file(&path))?;
         let access = match writable {
             Some(file) => Access::Writable(Box::new(file)),
             None => {
@@ -63,7 +68,7 @@ impl Connections {
                 Access::ReadOnly(file)
             }
         };
-        Ok(Self { path, access })
+        Ok(Self { path, access, write_back })
     }
 
     /// The file's path, without symbolic links.
@@ -81,6 +86,19 @@ impl Connections {
         let result = work(&transaction)?;
         transaction.commit()?;
         Ok(result)
+    }
+
+    /// As [`Self::write`], for megabytes.
+    pub fn write_much(&self, work: impl FnOnce(&Transaction) -> Result<()>) -> Result<()> {
+        if self.log_bytes().is_some() {
+            return self.write(work).and_then(|()| self.flush_later());
+        }
+        self.write(|transaction| self.write_back.during(&self.path, || work(transaction)))
+    }
+
+    /// None until the write-ahead log is turned on.
+    fn log_bytes(&self) -> Option<u64> {
+        beside(&self.path, "-wal").metadata().ok().map(|log| log.len())
     }
 
     /// Lends out the writing connection, for the statements that SQLite refuses in a transaction.
@@ -121,10 +139,8 @@ impl Connections {
     /// Starts to move the write-ahead log into the file, on a thread of its own, since that mostly waits for the disk.
     pub fn flush_later(&self) -> Result<()> {
         // SQLite reuses the log only when a write finds all of it moved. If writes keep ahead, they must wait once.
-        match std::fs::metadata(beside(&self.path, "-wal")) {
-            Ok(log) if log.len() > LONGEST_LOG_BYTES => return self.flush(),
-            Ok(_) => {}
-            Err(_) => return Ok(()),
+        if self.log_bytes() > Some(LONGEST_LOG_BYTES) {
+            return self.flush();
         }
         let flusher = self.writable()?.flusher.clone();
         // A failure is ignored here, because the flush that publishes the build will meet it again.
@@ -225,10 +241,6 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 //!
 //! - `catalog` is the table of builds, and `blocks` a table of blocks with the R*Tree over their boxes and layers.
 //! - `connections` opens the file. `read_only` reads one that this process may not write, and `shrink` gives room back.
+//! - `write_back` hurries the first build onto the disk.
 //! - Beside the file lie the folders of `staging` and of `holds`, and the file that a running build locks.
 
 mod blocks;
@@ -11,12 +12,13 @@ mod holds;
 mod read_only;
 mod shrink;
 mod staging;
+mod write_back;
 
 use std::{
     collections::{BTreeMap, HashMap},
     fs::{File, TryLockError},
     path::{Path, PathBuf},
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::Mutex,
 };
 
 use connections::{Connections, beside};
@@ -28,7 +30,8 @@ use staging::StagingFolder;
 use crate::{
     BuildId, BuildLock, BuildRecord, Error, Hold, Result, StageKey, Store,
     catalog::CatalogEntry,
-    format::{BlockId, BlockInfo, BuildManifest, Layer, NewSegment, SegmentId},
+    format::{BlockId, BlockInfo, BuildManifest, Layer, NewSegment, SegmentId, SegmentRole},
+    locked,
 };
 
 /// Without the write-ahead log, each write waits for the disk. Below this size that costs more than writing twice.
@@ -56,18 +59,14 @@ impl EmbeddedStore {
         })
     }
 
-    fn block_tables(&self) -> MutexGuard<'_, HashMap<BuildId, BuildId>> {
-        self.block_tables.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn read_table<T>(&self, build: &BuildId, work: impl Fn(&Connection, &BuildId) -> Result<T>) -> Result<T> {
         self.connections.read(|connection| {
-            let known = self.block_tables().get(build).cloned();
+            let known = locked(&self.block_tables).get(build).cloned();
             let table = match known {
                 Some(table) => table,
                 None => {
                     let table = catalog::existing(connection, build)?.block_table;
-                    self.block_tables().insert(build.clone(), table.clone());
+                    locked(&self.block_tables).insert(build.clone(), table.clone());
                     table
                 }
             };
@@ -148,15 +147,15 @@ impl Store for EmbeddedStore {
     }
 
     fn put_segment(&self, build: &BuildId, segment: &NewSegment) -> Result<()> {
-        if segment.bytes() < SMALL_SEGMENT_BYTES {
+        // The next seam waits for this one, so it should not wait for the disk.
+        if segment.role == SegmentRole::Seam || segment.bytes() < SMALL_SEGMENT_BYTES {
             self.connections.start_log()?;
         }
-        self.connections.write(|transaction| {
+        self.connections.write_much(|transaction| {
             let entry = catalog::existing(transaction, build)?;
             entry.check_own(segment.id)?;
             blocks::put(transaction, &entry.block_table, segment)
-        })?;
-        self.connections.flush_later()
+        })
     }
 
     fn block_counts(&self, build: &BuildId) -> Result<BTreeMap<SegmentId, u64>> {
@@ -188,7 +187,7 @@ impl Store for EmbeddedStore {
 
     fn build_manifest(&self, build: &BuildId) -> Result<BuildManifest> {
         // A new build may have the id of one that is gone.
-        self.block_tables().remove(build);
+        locked(&self.block_tables).remove(build);
         self.connections.read(|connection| catalog::manifest(connection, build))
     }
 
@@ -201,7 +200,7 @@ impl Store for EmbeddedStore {
     }
 
     fn drop_build(&self, build: &BuildId) -> Result<()> {
-        self.block_tables().remove(build);
+        locked(&self.block_tables).remove(build);
         self.connections.write(|transaction| {
             self.staging.remove_all(build)?;
             catalog::remove(transaction, build)
