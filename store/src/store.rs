@@ -74,6 +74,9 @@ pub trait Store: Send + Sync {
         Err(Error::Settings("this store cannot share segments between builds".into()))
     }
 
+    /// Says that no other process needs what is staged for the build from now on, so that it may stay on this machine.
+    fn stage_alone(&self, _build: &BuildId) {}
+
     fn stage(&self, build: &BuildId, entries: &[(StageKey, Vec<u8>)]) -> Result<()>;
     fn staged(&self, build: &BuildId, key: StageKey) -> Result<Option<Vec<u8>>>;
     /// Every part of one owner, in order.

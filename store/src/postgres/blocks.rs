@@ -1,11 +1,12 @@
 //! A table of blocks, `ssv.blocks_NAME`.
 
-use std::{collections::BTreeMap, error::Error, pin::pin};
+use std::{collections::BTreeMap, error::Error, ops::RangeInclusive, pin::pin};
 
 use bytes::{BufMut, BytesMut};
 use deadpool_postgres::{Client, Transaction};
 use ssv_layout::Rect;
 use tokio_postgres::{
+    Row,
     binary_copy::BinaryCopyInWriter,
     types::{FromSql, IsNull, ToSql, Type, accepts, to_sql_checked},
 };
@@ -110,11 +111,38 @@ pub async fn search(
     let layers = indexed_layers(entry);
     let sql = format!("SELECT id, bounds, ranks FROM {name} WHERE shard = $1 AND {layers} @> $2::int AND bounds && $3");
     let rows = client.query(&client.prepare_cached(&sql).await?, &[&shard, &layer.number(), &SqlBox(window)]).await?;
-    let info = |row: &tokio_postgres::Row| {
-        let (id, bounds) = (BlockId(row.try_get(0)?), row.try_get::<_, SqlBox>(1)?.0);
-        Ok(BlockInfo { id, bounds, ranks: BlockInfo::ranks_from_bytes(row.try_get(2)?) })
+    rows.iter().map(block_info).collect()
+}
+
+/// From a row that starts with id, bounds and ranks.
+fn block_info(row: &Row) -> Result<BlockInfo> {
+    let (id, bounds) = (BlockId(row.try_get(0)?), row.try_get::<_, SqlBox>(1)?.0);
+    Ok(BlockInfo { id, bounds, ranks: BlockInfo::ranks_from_bytes(row.try_get(2)?) })
+}
+
+pub struct ListedBlock {
+    pub info: BlockInfo,
+    /// By [`Layer::number`].
+    pub layers: RangeInclusive<i32>,
+}
+
+/// All blocks of a segment, which must not be of format 1.
+pub async fn list(
+    client: &mut Client,
+    ShardTable { name, key: shard }: ShardTable<'_>,
+    segment: SegmentId,
+) -> Result<Vec<ListedBlock>> {
+    let sql = format!(
+        "SELECT id, bounds, ranks, kind, first_level, last_level FROM {name} WHERE shard = $1 AND id BETWEEN $2 AND $3"
+    );
+    let [first, last] = [0, u32::MAX].map(|number| BlockId::new(segment, number).0);
+    let rows = client.query(&client.prepare_cached(&sql).await?, &[&shard, &first, &last]).await?;
+    let listed = |row: &Row| {
+        let first_of_kind = row.try_get::<_, i32>(3)? * Layer::NUMBERS_PER_KIND;
+        let layers = first_of_kind + row.try_get::<_, i32>(4)?..=first_of_kind + row.try_get::<_, i32>(5)?;
+        Ok(ListedBlock { info: block_info(row)?, layers })
     };
-    rows.iter().map(info).collect()
+    rows.iter().map(listed).collect()
 }
 
 pub async fn read(
@@ -122,7 +150,8 @@ pub async fn read(
     ShardTable { name, key: shard }: ShardTable<'_>,
     ids: &[&BlockId],
 ) -> Result<Vec<(BlockId, Vec<u8>)>> {
-    let sql = format!("SELECT id, data FROM {name} WHERE shard = $1 AND id = ANY ($2)");
+    // The subquery hides the number of ids. A planner that sees it makes a new plan for every read.
+    let sql = format!("SELECT id, data FROM {name} WHERE shard = $1 AND id = ANY ((SELECT $2::bigint[])::bigint[])");
     let ids: Vec<i64> = ids.iter().map(|id| id.0).collect();
     let rows = client.query(&client.prepare_cached(&sql).await?, &[&shard, &ids]).await?;
     rows.iter().map(|row| Ok((BlockId(row.try_get(0)?), row.try_get(1)?))).collect()

@@ -1,9 +1,10 @@
 //! A store in PostgreSQL or Citus, in the schema `ssv`.
 //!
 //! - `catalog` is the table of builds, which lives on the coordinator, as do the locks of `holds`.
-//! - `blocks` is a table of blocks, with a GiST index over their layers and boxes. `staging` is a table for each build.
+//! - `blocks` is a table of blocks, with a GiST index over their layers and boxes. `staging` is a table for each build,
+//!   which `scratch` spares where one process does the whole build.
 //! - On Citus, `shards` distributes both, and `routing` reads and writes them on the worker that owns them.
-//!   `copies` says which segments are on two workers.
+//!   `copies` says which segments are on two workers, and `seams` saves searching on all of them.
 //! - `room` keeps writes from filling a server's volume.
 //! - `connection` and `tls` connect, and `sessions` sets a connection up.
 
@@ -14,18 +15,27 @@ mod copies;
 mod holds;
 mod room;
 mod routing;
+mod scratch;
+mod seams;
 mod sessions;
 mod shards;
 mod staging;
 mod tls;
 
-use std::{collections::BTreeMap, time::Duration};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::{Arc, Mutex},
+    time::Duration,
+};
 
 pub use connection::{block_on, connect};
 use copies::spare_of;
 use deadpool_postgres::Transaction;
+use futures::future::try_join;
 use room::Allowances;
 use routing::Router;
+use scratch::Scratch;
+use seams::SeamLists;
 use shards::ShardTable;
 use ssv_layout::Rect;
 
@@ -33,7 +43,7 @@ pub use crate::error::describe;
 use crate::{
     BuildId, BuildLock, BuildRecord, Error, Hold, Result, StageKey, Store,
     format::{BlockId, BlockInfo, BuildManifest, Layer, NewSegment, SegmentId, SegmentRole},
-    format_1,
+    format_1, locked,
 };
 
 /// Reads are given up after this long, because a client of the fetcher is waiting for them.
@@ -42,11 +52,22 @@ const READ_TIMEOUT: Duration = Duration::from_secs(10);
 pub(crate) struct PostgresStore {
     router: Router,
     room: Allowances,
+    seam_lists: SeamLists,
+    scratches: Mutex<HashMap<BuildId, Arc<Scratch>>>,
 }
 
 impl PostgresStore {
     pub fn open(url: &str) -> Result<Self> {
-        Ok(Self { router: Router::new(url)?, room: Allowances::default() })
+        Ok(Self {
+            router: Router::new(url)?,
+            room: Allowances::default(),
+            seam_lists: SeamLists::default(),
+            scratches: Mutex::default(),
+        })
+    }
+
+    fn scratch(&self, build: &BuildId) -> Option<Arc<Scratch>> {
+        locked(&self.scratches).get(build).cloned()
     }
 
     fn read<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
@@ -74,6 +95,15 @@ impl PostgresStore {
 
     /// The staged parts from `first` to `last_part`, in order.
     fn staged_range(&self, build: &BuildId, first: StageKey, last_part: i64) -> Result<Vec<(i64, Vec<u8>)>> {
+        let mut parts = self.scratch(build).map_or(Ok(Vec::new()), |scratch| scratch.read(first, last_part))?;
+        if first.part < last_part || parts.is_empty() {
+            parts.extend(self.range_in_database(build, first, last_part)?);
+            parts.sort_by_key(|(part, _)| *part);
+        }
+        Ok(parts)
+    }
+
+    fn range_in_database(&self, build: &BuildId, first: StageKey, last_part: i64) -> Result<Vec<(i64, Vec<u8>)>> {
         block_on(async {
             let location = self.router.location(build).await?;
             let get = async |client: &mut _, shard| {
@@ -120,8 +150,17 @@ impl Store for PostgresStore {
         block_on(async { catalog::begin_sharing(&mut self.router.coordinator().await?, plot, build, base).await })
     }
 
+    fn stage_alone(&self, build: &BuildId) {
+        locked(&self.scratches)
+            .insert(build.clone(), Arc::new(Scratch::new(std::env::temp_dir(), scratch::SPARE_BYTES)));
+    }
+
     fn stage(&self, build: &BuildId, entries: &[(StageKey, Vec<u8>)]) -> Result<()> {
-        let put = async |client: &mut _, shard, entries: &[&(StageKey, Vec<u8>)]| {
+        let scratch = self.scratch(build);
+        let is_refused = |key: StageKey, data: &[u8]| !scratch.as_ref().is_some_and(|scratch| scratch.offer(key, data));
+        let entries = entries.iter().map(|(key, data)| (*key, data.as_slice()));
+        let entries = &Vec::from_iter(entries.filter(|(key, data)| is_refused(*key, data)));
+        let put = async |client: &mut _, shard, entries: &[&(StageKey, &[u8])]| {
             self.room.spend(client, shard, entries.iter().map(|(_, data)| data.len()).sum()).await?;
             staging::put(client, build, shard, entries).await
         };
@@ -140,6 +179,9 @@ impl Store for PostgresStore {
     }
 
     fn unstage(&self, build: &BuildId, keys: &[StageKey]) -> Result<()> {
+        let scratch = self.scratch(build);
+        let is_elsewhere = |key: &StageKey| !scratch.as_ref().is_some_and(|scratch| scratch.remove(*key));
+        let keys = &Vec::from_iter(keys.iter().copied().filter(is_elsewhere));
         let delete = async |client: &mut _, shard, keys: &[_]| staging::delete(client, build, shard, keys).await;
         block_on(async {
             let location = self.router.location(build).await?;
@@ -148,6 +190,7 @@ impl Store for PostgresStore {
     }
 
     fn drop_staging(&self, build: &BuildId) -> Result<()> {
+        locked(&self.scratches).remove(build);
         self.router.forget_statements();
         block_on(async {
             let mut client = self.router.coordinator().await?;
@@ -209,6 +252,8 @@ impl Store for PostgresStore {
     }
 
     fn build_manifest(&self, build: &BuildId) -> Result<BuildManifest> {
+        // A new build may have the id of one that is gone.
+        self.seam_lists.forget(build);
         // The location is looked up now, so that a reader can go on while the coordinator is down.
         self.read(async {
             let location = self.router.location(build).await?;
@@ -220,15 +265,18 @@ impl Store for PostgresStore {
     }
 
     fn search(&self, build: &BuildId, segments: &[SegmentId], layer: Layer, window: Rect) -> Result<Vec<BlockInfo>> {
-        let by_shard = self.read(async {
+        let (by_shard, mut found) = self.read(async {
             let location = self.router.location(build).await?;
             let entry = &location.entry;
+            let is_listed = |segment: &SegmentId| entry.format > 1 && location.is_spread_seam(*segment);
+            let (seams, others): (Vec<_>, Vec<_>) = segments.iter().copied().partition(is_listed);
             let search = async |client: &mut _, table: ShardTable<'_>, _: &[_]| {
                 blocks::search(client, entry, table, layer, window).await
             };
-            self.router.by_copy(&location, segments, |segment| *segment, search).await
+            let in_others = self.router.by_copy(&location, &others, |segment| *segment, search);
+            try_join(in_others, self.seam_lists.search(&self.router, &location, &seams, layer, window)).await
         })?;
-        let mut found = by_shard.concat();
+        found.extend(by_shard.into_iter().flatten());
         found.sort_unstable_by_key(|info| info.id);
         found.dedup_by_key(|info| info.id);
         Ok(found)
@@ -245,6 +293,7 @@ impl Store for PostgresStore {
     }
 
     fn drop_build(&self, build: &BuildId) -> Result<()> {
+        locked(&self.scratches).remove(build);
         self.drop_if(build, async |_| Ok(true))
     }
 

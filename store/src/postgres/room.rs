@@ -4,14 +4,11 @@
 //! Only the server can see its volume. So this relies on a function `ssv_volume.room(bytes)`, which the operator gives
 //! to a plot's own database. It fails if a write of that size does not fit, and otherwise returns the bytes left.
 
-use std::{
-    collections::HashMap,
-    sync::{Mutex, PoisonError},
-};
+use std::{collections::HashMap, sync::Mutex};
 
 use deadpool_postgres::Client;
 
-use crate::Result;
+use crate::{Result, locked};
 
 /// A process asks again once it has written this part of the room to one shard. The rest is for the other writers.
 const SHARES: u64 = 64;
@@ -23,13 +20,12 @@ pub struct Allowances(Mutex<HashMap<i32, u64>>);
 impl Allowances {
     /// `client` is the connection that will do the write.
     pub async fn spend(&self, client: &Client, shard: i32, bytes: usize) -> Result<()> {
-        let allowances = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(left) = allowances().get_mut(&shard).filter(|left| **left >= bytes as u64) {
+        if let Some(left) = locked(&self.0).get_mut(&shard).filter(|left| **left >= bytes as u64) {
             *left -= bytes as u64;
             return Ok(());
         }
         let room = ask(client, bytes).await?;
-        allowances().insert(shard, room / SHARES);
+        locked(&self.0).insert(shard, room / SHARES);
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::{
     collections::{BTreeMap, HashMap, HashSet},
     pin::pin,
-    sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
+    sync::{Arc, Mutex, OnceLock},
     time::{Duration, Instant},
 };
 
@@ -19,7 +19,7 @@ use super::{
     sessions,
     shards::{self, Address, Shard, ShardTable},
 };
-use crate::{BuildId, Error, Result, catalog::CatalogEntry, error::describe, format::SegmentId};
+use crate::{BuildId, Error, Result, catalog::CatalogEntry, error::describe, format::SegmentId, locked};
 
 const CONNECTIONS_PER_SERVER: usize = 12;
 
@@ -51,9 +51,13 @@ impl BuildLocation {
         &self.shards[owner as usize % self.shards.len()]
     }
 
+    /// Whether the segment is a seam of a build that has several shards.
+    pub fn is_spread_seam(&self, segment: SegmentId) -> bool {
+        self.shards.len() > 1 && self.seams.get().is_some_and(|seams| seams.contains(&segment))
+    }
+
     fn has_spare(&self, segment: SegmentId) -> bool {
-        let is_seam = self.seams.get().is_some_and(|seams| seams.contains(&segment));
-        self.shards.len() > 1 && (self.has_all_twice || is_seam)
+        self.is_spread_seam(segment) || (self.shards.len() > 1 && self.has_all_twice)
     }
 
     /// The items, by the number of their owner's shard.
@@ -302,8 +306,4 @@ impl Router {
 /// The time of a failure, if that was within the last [`DETOUR`].
 fn recent(failure: &Mutex<Option<Instant>>) -> Option<Instant> {
     locked(failure).filter(|time| time.elapsed() < DETOUR)
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

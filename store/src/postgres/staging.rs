@@ -62,7 +62,7 @@ pub async fn put_one(
     Ok(client.execute(&statement, &[&shard, &key.kind, &i64::from(key.owner), &key.part, &data]).await? == 1)
 }
 
-pub async fn put(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(StageKey, Vec<u8>)]) -> Result<()> {
+pub async fn put(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(StageKey, &[u8])]) -> Result<()> {
     if entries.iter().map(|(_, data)| data.len()).sum::<usize>() >= LEAST_COPIED_BYTES {
         match copy(client, build, shard, entries).await {
             // Some of the entries are there already, which only an INSERT can pass over.
@@ -77,7 +77,7 @@ pub async fn put(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(
     Ok(transaction.commit().await?)
 }
 
-async fn copy(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(StageKey, Vec<u8>)]) -> Result<()> {
+async fn copy(client: &mut Client, build: &BuildId, shard: i32, entries: &[&(StageKey, &[u8])]) -> Result<()> {
     // Outside a transaction, a worker of Citus would send the rows to itself over another connection.
     let transaction = client.transaction().await?;
     let sink = transaction.copy_in(&format!("COPY ssv.staging_{build} FROM STDIN (FORMAT binary)")).await?;

@@ -21,6 +21,7 @@ fn main() -> ExitCode {
     run_on_every_home(
         named![
             writing::the_first_write_to_a_key_wins,
+            writing::staging_alone_works_alike_and_keeps_what_came_before,
             writing::a_search_finds_exactly_the_blocks_of_its_layer_and_window,
             writing::a_segment_written_twice_at_once_is_stored_once,
             writing::one_process_builds_at_a_time,

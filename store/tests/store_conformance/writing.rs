@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use ssv_layout::Rect;
 use ssv_store::{
-    StageKey,
+    BuildId, StageKey, Store,
     format::{BlockId, BlockKind, Layer, NewSegment, SegmentRole},
 };
 use ssv_testbed::{Citus, Home};
@@ -11,19 +11,36 @@ use crate::fixtures::*;
 
 pub fn the_first_write_to_a_key_wins(home: &Home) {
     let (store, build) = open(home);
+    check_staging(&*store, &build);
+}
+
+pub fn staging_alone_works_alike_and_keeps_what_came_before(home: &Home) {
+    let ((store, build), earlier) = (open(home), StageKey { kind: 9, owner: 1, part: 2 });
+    store.stage(&build, &[(earlier, vec![2])]).unwrap();
+    store.stage_alone(&build);
+    check_staging(&*store, &build);
+    store
+        .stage(&build, &[(StageKey { part: 3, ..earlier }, vec![3]), (StageKey { part: 1, ..earlier }, vec![1])])
+        .unwrap();
+    assert_eq!(store.staged_parts(&build, 9, 1).unwrap(), [(1, vec![1]), (2, vec![2]), (3, vec![3])]);
+    store.unstage(&build, &[earlier]).unwrap();
+    assert_eq!(store.staged(&build, earlier).unwrap(), None);
+}
+
+fn check_staging(store: &dyn Store, build: &BuildId) {
     let key = |owner, part| StageKey { kind: 3, owner, part };
     let large: Vec<u8> = (0..3_000_000u32).map(|byte| (byte % 251) as u8).collect();
-    store.stage(&build, &[(key(1, 10), large.clone()), (key(1, i64::MIN), vec![]), (key(2, 9), vec![2])]).unwrap();
+    store.stage(build, &[(key(1, 10), large.clone()), (key(1, i64::MIN), vec![]), (key(2, 9), vec![2])]).unwrap();
     // Small and large writes take different ways into PostgreSQL.
-    store.stage(&build, &[(key(1, 10), vec![0; 100_000]), (key(1, 9), vec![1])]).unwrap();
-    store.stage(&build, &[(key(1, 9), vec![0])]).unwrap();
-    assert!(store.staged_parts(&build, 3, 1).unwrap() == [(i64::MIN, vec![]), (9, vec![1]), (10, large)]);
-    assert_eq!(store.staged(&build, key(2, 9)).unwrap(), Some(vec![2]));
-    assert_eq!(store.staged(&build, StageKey { kind: 4, ..key(2, 9) }).unwrap(), None);
+    store.stage(build, &[(key(1, 10), vec![0; 100_000]), (key(1, 9), vec![1])]).unwrap();
+    store.stage(build, &[(key(1, 9), vec![0])]).unwrap();
+    assert!(store.staged_parts(build, 3, 1).unwrap() == [(i64::MIN, vec![]), (9, vec![1]), (10, large)]);
+    assert_eq!(store.staged(build, key(2, 9)).unwrap(), Some(vec![2]));
+    assert_eq!(store.staged(build, StageKey { kind: 4, ..key(2, 9) }).unwrap(), None);
 
-    store.unstage(&build, &[key(1, 10), key(2, 9), key(5, 5)]).unwrap();
-    assert_eq!(store.staged_parts(&build, 3, 1).unwrap().len(), 2);
-    assert_eq!(store.staged_parts(&build, 3, 2).unwrap(), []);
+    store.unstage(build, &[key(1, 10), key(2, 9), key(5, 5)]).unwrap();
+    assert_eq!(store.staged_parts(build, 3, 1).unwrap().len(), 2);
+    assert_eq!(store.staged_parts(build, 3, 2).unwrap(), []);
 }
 
 pub fn a_search_finds_exactly_the_blocks_of_its_layer_and_window(home: &Home) {
