@@ -127,6 +127,20 @@ fn the_density_is_colored_by_what_the_spec_implies() {
 }
 
 #[test]
+fn a_build_without_the_measure_of_a_heatmap_is_not_reused_for_one() {
+    let project = with_file("data.csv", "a,b\n1,2\n", json!({}), &[]);
+    let aggregate = json!({"measures": [{"field": "a", "function": "sum"}]});
+    let measure_in = |mode: &str| {
+        let mut spec = spec_of(json!({"files": ["data.csv"]}), &[]);
+        spec["layout"]["theta"] = json!(1);
+        spec["marks"] =
+            json!({"cluster": {"mode": mode, "aggregate": aggregate, "config": {"width": 80, "height": 80}}});
+        project.write_spec("plot", &spec).serve(&[]).json("/v1/meta")["density"]["measure"].clone()
+    };
+    assert_eq!([measure_in("circle"), measure_in("heatmap")], [Value::Null, json!("sum(a)")]);
+}
+
+#[test]
 fn each_refusal_names_its_parameter() {
     let project = sales_project("plot", 50);
     let server = project.serve(&[]);
@@ -151,7 +165,7 @@ fn each_refusal_names_its_parameter() {
     assert_eq!(["1/2/0.png", "1/0/0"].map(|tile| server.get(&format!("/v1/density/{tile}")).status), [404, 404]);
 }
 
-/// Reads the packed format as `docs/api.md` describes it: the count and the measure by x index, y index and class.
+/// Reads the packed format as `docs/density.md` describes it: the count and the measure by x index, y index and class.
 fn unpack(body: &[u8]) -> BTreeMap<[u64; 3], (u64, f64)> {
     let word = |index: usize| u64::from(u32::from_le_bytes(body[index * 4..][..4].try_into().unwrap()));
     let [x_first, y_first, columns, _, classes, records, gap_bytes, count_bytes, has_measure] =

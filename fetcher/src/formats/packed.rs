@@ -1,4 +1,4 @@
-//! The density in a few bytes a cell, for clients that draw it. `docs/api.md` gives the layout.
+//! The density in a few bytes a cell, for clients that draw it. `docs/density.md` gives the layout.
 
 use ssv_layout::density::{Sums, SumsShape};
 use ssv_store::format::write_varint;
