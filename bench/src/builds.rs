@@ -35,19 +35,19 @@ pub fn peers(bench: &Bench) {
     println!("| supercluster's `load` | {peer_seconds:.1} s | {peer_megabytes:.0} MB | | |");
     let against_peer = |built: &Built| format!("{:.1} times as fast as supercluster", peer_seconds / built.run.seconds);
 
-    let mut spec = bench.spec(Shape::Plain, ROWS);
-    let plain = bench.typical(|| bench.build(&spec, &[]));
+    let spec = bench.spec(Shape::Plain, ROWS);
+    let (with_details, mut without_levels) = (with_details(spec.clone(), "z", &["id"]), spec.clone());
+    without_levels["config"] = json!({});
+    let [plain, automatic, detailed, alone] = bench.typical_in_turns([
+        &|| bench.build(&spec, &[]),
+        &|| bench.build(&without_levels, &[]),
+        &|| bench.build(&with_details, &[]),
+        &|| bench.build_on_one_core(&spec),
+    ]);
     report("counts only", &plain, against_peer(&plain));
-    let detailed = bench.typical(|| bench.build(&with_details(spec.clone(), "z", &["id"]), &[]));
     report("a measure, top 3 and hulls", &detailed, against_peer(&detailed));
-    let alone = bench.typical(|| bench.build_on_one_core(&spec));
-    report(
-        "counts only, one core",
-        &alone,
-        format!("all cores are {:.2} times as fast", alone.run.seconds / plain.run.seconds),
-    );
-    spec["config"] = json!({});
-    let automatic = bench.typical(|| bench.build(&spec, &[]));
+    let against_one = alone.run.seconds / plain.run.seconds;
+    report("counts only, one core", &alone, format!("all cores are {against_one:.2} times as fast"));
     let against_ten = automatic.run.seconds / plain.run.seconds;
     report("counts only, the default number of levels", &automatic, format!("{against_ten:.2} times as long as ten"));
 }
@@ -108,8 +108,7 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     table("Scale", &["Rows", "Time", "Peak memory", "Store", "Against 10M"]);
     let (mut times, base) = (Vec::new(), bench.typical(|| bench.build(&bench.spec(Shape::Plain, ROWS), &[])));
     // The billion is built first, while the disk has the most room.
-    let logged = |rows| bench.build_with_log(&bench.spec(Shape::Plain, rows), replay::LOG);
-    let billion = with_billion.then(|| logged(1000 * MILLION).without_store());
+    let billion = with_billion.then(|| build_the_billion(bench));
     let mut compare = |rows: u64, built: &Built| {
         report(
             &format!("{}M", rows / MILLION),
@@ -120,10 +119,11 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     };
     compare(MILLION, &bench.build(&bench.spec(Shape::Plain, MILLION), &[]));
     compare(ROWS, &base);
-    let large = logged(100 * MILLION);
+    let large = bench.build_with_log(&bench.spec(Shape::Plain, 100 * MILLION), replay::LOG);
     compare(100 * MILLION, &large);
-    if let Some(built) = &billion {
+    if let Some((built, _)) = &billion {
         compare(1000 * MILLION, built);
+        println!("\nThe billion takes {:.1} times as long as 100M.", built.run.seconds / large.run.seconds);
         let phases = built.phases().into_iter().map(|(name, seconds)| format!("{name} {seconds:.0} s"));
         println!("\nThe billion by phase: {}", Vec::from_iter(phases).join(", "));
     }
@@ -131,11 +131,25 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     let recording = Recording::of(&large, source_bytes(bench, 100 * MILLION));
     recording.check([&on_one_core, &large]);
     match &billion {
-        Some(built) => Recording::of(built, source_bytes(bench, 1000 * MILLION)).simulate("A billion"),
+        Some((_, recording)) => recording.simulate("A billion"),
         None => recording.simulate("100M"),
     }
     serving::measure("the embedded store", &large.project, &[]);
     times
+}
+
+/// Its files are deleted as soon as they have been read, so that the disk need not hold them beside the store.
+fn build_the_billion(bench: &Bench) -> (Built, Recording) {
+    let rows = 1000 * MILLION;
+    let (files, bytes) = (syn::parquet(&bench.cache, Shape::Plain, rows / bench.shrink), source_bytes(bench, rows));
+    let delete_after_ingest = |line: &str| {
+        if replay::ends_ingest(line) {
+            std::fs::remove_dir_all(&files).unwrap();
+        }
+    };
+    let built = bench.build_watching_log(&bench.spec(Shape::Plain, rows), replay::LOG, delete_after_ingest);
+    let recording = Recording::of(&built, bytes);
+    (built.without_store(), recording)
 }
 
 fn source_bytes(bench: &Bench, rows: u64) -> u64 {

@@ -57,11 +57,18 @@ pub fn citus(bench: &Bench) {
         return println!("\nSkipped the citus part: the extension is not installed.");
     }
     let spec = bench.spec(Shape::Plain, 100 * MILLION);
-    let (embedded, citus) = (bench.build(&spec, &[]).run, Citus::start(&SETTINGS));
+    let embedded = bench.build(&spec, &[]).run;
+    let as_pods_do = {
+        let citus = Citus::start(&SETTINGS);
+        bench.build_as_pods_do(&spec, &["--store", &citus.url()]).run
+    };
+    let citus = Citus::start(&SETTINGS);
     let store = ["--store", &citus.url()];
     let built = bench.build(&spec, &store);
     table("SYN 100M", &["Store", "Time", "Peak memory", "Against the embedded store"]);
-    for (name, run) in [("embedded", &embedded), ("Citus with two workers", &built.run)] {
+    for (name, run) in
+        [("embedded", &embedded), ("Citus with two workers", &built.run), ("the same, staged in Citus", &as_pods_do)]
+    {
         let ratio = run.seconds / embedded.seconds;
         println!("| {name} | {:.1} s | {:.0} MB | {ratio:.2} times as long |", run.seconds, run.peak_megabytes);
     }

@@ -55,7 +55,7 @@ enum Part {
     RankLists,
     /// 64 clients that ask for marks, the density and answers
     Busy,
-    /// Scale, with a billion rows; needs 70 GB of disk
+    /// Scale, with a billion rows; needs 60 GB of disk
     Billion,
 }
 

@@ -9,6 +9,11 @@ use crate::{markdown::table, run::Built};
 /// What a build must log for this.
 pub const LOG: &str = "ssv_job_runner::stopwatch=debug";
 
+/// Whether a line of that log is the first after ingest.
+pub fn ends_ingest(line: &str) -> bool {
+    serde_json::from_str::<Value>(line).is_ok_and(|line| line["work"] == "divide")
+}
+
 const MEGABYTE: f64 = 1e6;
 
 /// From the end of one Job to the start of the next one's programs, with the image on every node.

@@ -1,7 +1,7 @@
 //! Times one build.
 
 use std::{
-    io,
+    io::{self, BufRead, BufReader},
     path::PathBuf,
     process::{Command, Stdio},
     time::Instant,
@@ -86,29 +86,59 @@ impl Bench {
         self.build_on(&["taskset", "--cpu-list", "0"], spec, &[])
     }
 
+    /// Without a folder for temporary files, a build stages its rows in the database, as pods do.
+    pub fn build_as_pods_do(&self, spec: &Value, options: &[&str]) -> Built {
+        self.build_on(&["TMPDIR=/nonexistent"], spec, options)
+    }
+
     /// Logs what `filter` asks for, as JSON lines.
     pub fn build_with_log(&self, spec: &Value, filter: &str) -> Built {
-        self.build_on(&[&format!("SSV_LOG={filter}"), "SSV_LOG_FORMAT=json"], spec, &[])
+        self.build_watching_log(spec, filter, |_| {})
+    }
+
+    pub fn build_watching_log(&self, spec: &Value, filter: &str, watch: impl Fn(&str) + Send) -> Built {
+        self.build_watching(&[&format!("SSV_LOG={filter}"), "SSV_LOG_FORMAT=json"], spec, &[], watch)
     }
 
     /// Builds three times, and returns the run with the median time.
     pub fn typical(&self, build: impl Fn() -> Built) -> Built {
-        let mut runs = Vec::from([(); 3].map(|()| build().without_store()));
-        runs.sort_by(|a, b| a.run.seconds.total_cmp(&b.run.seconds));
-        runs.swap_remove(1)
+        median(Vec::from([(); 3].map(|()| build().without_store())))
+    }
+
+    /// The median of five runs of each build. They take turns, so that a slow minute of the machine hits all alike.
+    pub fn typical_in_turns<const N: usize>(&self, builds: [&dyn Fn() -> Built; N]) -> [Built; N] {
+        let mut runs = builds.map(|_| Vec::new());
+        for _ in 0..5 {
+            runs.iter_mut().zip(builds).for_each(|(runs, build)| runs.push(build().without_store()));
+        }
+        runs.map(median)
     }
 
     fn build_on(&self, launcher: &[&str], spec: &Value, options: &[&str]) -> Built {
+        self.build_watching(launcher, spec, options, |_| {})
+    }
+
+    fn build_watching(&self, launcher: &[&str], spec: &Value, options: &[&str], watch: impl Fn(&str) + Send) -> Built {
         let project = Project::new(&self.program);
         let mut command = Command::new("env");
         command.args(launcher).arg(&self.program).arg("build").arg(project.write_spec("syn", spec).path("plot.yaml"));
-        let run = measure(command.args(options));
+        let run = measure_watching(command.args(options), watch);
         let store_megabytes = project.path("plot.ssv").metadata().map_or(0.0, |file| file.len() as f64 / 1e6);
         Built { project, run, store_megabytes }
     }
 }
 
+fn median(mut runs: Vec<Built>) -> Built {
+    runs.sort_by(|a, b| a.run.seconds.total_cmp(&b.run.seconds));
+    runs.swap_remove(runs.len() / 2)
+}
+
 pub fn measure(command: &mut Command) -> Measured {
+    measure_watching(command, |_| {})
+}
+
+/// `watch` gets each line of the standard error as it is written.
+fn measure_watching(command: &mut Command, watch: impl Fn(&str) + Send) -> Measured {
     // Flush what earlier runs wrote, so that this one does not pay for it.
     Command::new("sync").status().unwrap();
     // A child inherits its parent's peak memory, so reset ours first.
@@ -117,9 +147,12 @@ pub fn measure(command: &mut Command) -> Measured {
     #[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // Both at once, because a child that has filled either pipe waits.
-    let errors = child.stderr.take().unwrap();
-    let stderr = std::thread::spawn(|| io::read_to_string(errors).unwrap());
-    let (stdout, stderr) = (io::read_to_string(child.stdout.take().unwrap()).unwrap(), stderr.join().unwrap());
+    let errors = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let (stdout, stderr) = std::thread::scope(|scope| {
+        let stderr =
+            scope.spawn(move || errors.inspect(|line| watch(line)).map(|line| line + "\n").collect::<String>());
+        (io::read_to_string(child.stdout.take().unwrap()).unwrap(), stderr.join().unwrap())
+    });
     let ended = child.wait4().unwrap();
     assert!(ended.status.success(), "{command:?}: {stderr}");
     Measured {
