@@ -11,9 +11,11 @@ use ssv_testbed::{Postgres, Project};
 
 use crate::{is_within, support::project};
 
+const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released");
+
 /// Each released folder, with a project that has its resource but not its rows.
 fn releases() -> Vec<(PathBuf, Project)> {
-    let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released")).unwrap();
+    let entries = fs::read_dir(RELEASED).unwrap();
     let with_project = |folder: PathBuf| {
         let project = project();
         project.write("plot.yaml", fs::read(folder.join("plot.yaml")).unwrap());
@@ -93,12 +95,13 @@ fn restore(server: &Postgres, folder: &Path) -> String {
     database
 }
 
-/// Calls `check` for each release with its rows, its store of each kind, and a way to run SQL on its table of builds.
-fn with_each_store(check: impl Fn(&Project, &str, &dyn Fn(&str))) {
+/// Calls `check` for these releases with their rows, their store of each kind, and a way to run SQL on its table of builds.
+fn with_each_store(formats: &[&str], check: impl Fn(&Project, &str, &dyn Fn(&str))) {
     let server = Postgres::start(&[]);
-    for (folder, project) in releases() {
-        for file in ["sales.csv", "plot.ssv"] {
-            project.write(file, fs::read(folder.join(file)).unwrap());
+    for format in formats {
+        let (folder, project) = (Path::new(RELEASED).join(format), project());
+        for file in fs::read_dir(&folder).unwrap().map(Result::unwrap) {
+            project.write(file.file_name().to_str().unwrap(), fs::read(file.path()).unwrap());
         }
         let file = project.path("plot.ssv");
         let on_file = |sql: &str| rusqlite::Connection::open(&file).unwrap().execute_batch(sql).unwrap();
@@ -111,7 +114,7 @@ fn with_each_store(check: impl Fn(&Project, &str, &dyn Fn(&str))) {
 
 #[test]
 fn a_rebuild_replaces_them_while_they_are_served() {
-    with_each_store(|project, location, _| {
+    with_each_store(&["format-1", "format-2"], |project, location, _| {
         let fetcher = project.start("fetcher", &["--store", location, "--cache-mib", "0"]);
         let old = fetcher.wait_for("/v1/meta", |reply| reply.status == 200).json();
         let summary = || fetcher.json("/v1/selection?yMin=9.5&yMax=60");
@@ -137,8 +140,25 @@ fn a_rebuild_replaces_them_while_they_are_served() {
 }
 
 #[test]
+fn an_update_goes_on_from_what_a_release_has_read() {
+    with_each_store(&["format-2"], |project, location, _| {
+        fs::remove_file(project.path("sales-3.csv")).ok();
+        let unchanged = project.build(&["--store", location]).succeeded();
+        assert!(unchanged.contains("241 rows") && !unchanged.starts_with("Built"), "{unchanged}");
+        // It adds two keys, replaces one, deletes one, and gives a place to a row that had none.
+        fs::copy(project.path("later.csv"), project.path("sales-3.csv")).unwrap();
+        let updated = project.build(&["--store", location]).succeeded();
+        assert!(updated.starts_with("Updated") && updated.contains("243 rows on 4 levels, 0 skipped"), "{updated}");
+        let [old, fresh] = [location, "fresh.ssv"].map(|store| project.serve(&["--store", store]));
+        assert!(old.levels() == fresh.levels());
+        let density = "/v1/density?xZoom=10&yZoom=10&by=kind&format=rows";
+        assert!(old.json(density) == fresh.json(density));
+    });
+}
+
+#[test]
 fn a_build_that_a_release_left_unfinished_is_started_again() {
-    with_each_store(|project, location, sql| {
+    with_each_store(&["format-1"], |project, location, sql| {
         let store = ssv_store::open(location).unwrap();
         let build = store.published("shop/sales").unwrap().unwrap();
         sql(&format!(
@@ -159,7 +179,7 @@ fn a_build_that_a_release_left_unfinished_is_started_again() {
 
 #[test]
 fn a_build_that_a_release_left_unfinished_is_dropped_by_the_next() {
-    with_each_store(|project, location, sql| {
+    with_each_store(&["format-1"], |project, location, sql| {
         let store = ssv_store::open(location).unwrap();
         let unfinished = store.published("shop/sales").unwrap().unwrap();
         sql("UPDATE builds SET manifest = NULL");
