@@ -2,7 +2,7 @@
 
 use std::{io, net::SocketAddr, sync::Arc, time::Duration};
 
-use futures::StreamExt;
+use futures::{StreamExt, future::BoxFuture};
 use k8s_openapi::api::{
     apps::v1::{Deployment, StatefulSet},
     batch::v1::Job,
@@ -56,6 +56,16 @@ pub enum Error {
 
 /// Runs until SIGTERM or SIGINT. It then stops at once, because a pass may be cut short at any point.
 pub async fn run(settings: OperatorSettings) -> Result<(), Error> {
+    boxed(settings).await
+}
+
+/// A future is compiled in the crate that polls it. In a box it stays in this one, which is optimized less.
+#[inline(never)]
+fn boxed(settings: OperatorSettings) -> BoxFuture<'static, Result<(), Error>> {
+    Box::pin(lead_and_reconcile(settings))
+}
+
+async fn lead_and_reconcile(settings: OperatorSettings) -> Result<(), Error> {
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::Signals)?;
     let client = Client::try_default().await?;
     let context = Arc::new(OperatorContext {
