@@ -55,7 +55,7 @@ enum Command {
     Validate(validate::ValidateArgs),
     /// Write a commented spec from the columns of a data file
     Init(init::InitArgs),
-    /// Build a plot if needed, then write the marks of a level as CSV or Parquet
+    /// Build a plot if needed, then write the marks of a level as CSV, Parquet, Arrow or JSON
     Export(export::ExportArgs),
     /// Print the script that completes ssv's arguments in a shell
     Completions { shell: clap_complete::Shell },
@@ -63,9 +63,9 @@ enum Command {
     Operator(operator::OperatorArgs),
     /// On Kubernetes: run one pod's share of a build phase
     Job(job::JobArgs),
-    /// On Kubernetes: drop what a plot's unfinished builds left in the store
+    /// Drop what a plot's unfinished builds left in the store
     Discard(discard::DiscardArgs),
-    /// On Kubernetes: serve whichever build the store has published
+    /// Serve whichever build the store has published, without building
     Fetcher(fetcher::FetcherArgs),
 }
 

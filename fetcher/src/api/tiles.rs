@@ -7,14 +7,12 @@ use super::{Answer, Parameters};
 use crate::{
     follower::Served,
     formats::{Record, Table, tile},
-    picture::TileAddress,
+    picture::{TILE_PIXELS, TileAddress},
     plot::{Plot, WORLD_CORNERS, in_the_world},
     problem::{Problem, Result},
     wire,
 };
 
-/// The side of a tile on the screen in MapLibre and deck.gl.
-const TILE_PIXELS: f64 = 512.0;
 const MOST_ZOOM: u8 = 24;
 
 /// Positions are rounded within a tile, so clients get finer tiles for a few zooms beyond the deepest level's.
@@ -69,7 +67,7 @@ impl<'a> World<'a> {
     fn level(&self, zoom: u8) -> u8 {
         let has_room = |level: &u8| {
             let (room, mark_size) = (self.box_in_tiles(*level, zoom), self.plot.blueprint().mark_size);
-            (0..2).all(|axis| room[axis] * TILE_PIXELS * (1.0 + 1e-9) >= f64::from(mark_size[axis]))
+            (0..2).all(|axis| room[axis] * TILE_PIXELS as f64 * (1.0 + 1e-9) >= f64::from(mark_size[axis]))
         };
         (0..self.plot.geometry.levels()).rfind(has_room).unwrap_or(0)
     }
@@ -95,10 +93,9 @@ pub fn address(parameters: &Parameters) -> Result<TileAddress> {
 pub fn tile(Served { plot, .. }: &Served, parameters: &Parameters) -> Result<Answer> {
     let (world, TileAddress { zoom, index }) = (World::new(plot), address(parameters)?);
     let index = index.map(i64::from);
-    let margin = plot
-        .blueprint()
-        .mark_size
-        .map(|side| if parameters.flag("buffer") { (f64::from(side) / 2.0 / TILE_PIXELS).min(1.0) } else { 0.0 });
+    let margin = plot.blueprint().mark_size.map(|side| {
+        if parameters.flag("buffer") { (f64::from(side) / 2.0 / TILE_PIXELS as f64).min(1.0) } else { 0.0 }
+    });
     let corner = |end: f64, outward: f64| {
         let tiles = |axis: usize| index[axis] as f64 + end + outward * (margin[axis] + 0.01);
         [0, 1].map(|axis| world.origin[axis] + world.size[axis] * tiles(axis) / f64::from(1u32 << zoom))

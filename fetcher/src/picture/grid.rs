@@ -7,6 +7,7 @@ use ssv_store::format::Scale;
 
 use crate::plot::{Plot, TURN_DEGREES, WORLD_CORNERS};
 
+/// The side of a tile on the screen in MapLibre and deck.gl.
 pub const TILE_PIXELS: usize = 512;
 
 /// The pixels around a tile that decide how those at its edge are drawn.

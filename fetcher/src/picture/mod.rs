@@ -12,8 +12,8 @@ mod scale;
 
 use canvas::{Canvas, Pixel};
 use colors::{Palette, Rgb};
-pub use grid::TileAddress;
 use grid::TileGrid;
+pub use grid::{TILE_PIXELS, TileAddress};
 pub use scale::Scales;
 use ssv_crds::{ColorBy, PlotSpec};
 
@@ -83,5 +83,5 @@ pub fn draw(
         [color[0], color[1], color[2], cover * pixel.cover * opacity].map(|share| (share * 255.0).round() as u8)
     };
     let pixels = canvas.tile_pixels().map(|pixel| if pixel.count == 0 { [0; 4] } else { paint(pixel) });
-    Ok(Picture { png: png::encode(grid::TILE_PIXELS as u32, &Vec::from_iter(pixels))?, zooms })
+    Ok(Picture { png: png::encode(TILE_PIXELS as u32, &Vec::from_iter(pixels))?, zooms })
 }
