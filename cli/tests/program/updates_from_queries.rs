@@ -68,6 +68,15 @@ fn a_key_follows_its_greatest_cursor() {
 }
 
 #[test]
+fn the_start_does_not_go_back_when_the_latest_row_vanishes() {
+    let plot = Followed::new("int", Some("id"), json!(5));
+    plot.update_after("INSERT INTO t VALUES (NULL, 1, 3), (2, 2, 10)", "Built");
+    plot.update_after("DELETE FROM t WHERE id = 2; INSERT INTO t VALUES (3, 3, 7)", "1 added");
+    // From an earlier start, the row without a key would be read and added again.
+    plot.after("INSERT INTO t VALUES (4, 4, 7)", "read 1 new row: 1 added", &[1, 2, 3, 4]);
+}
+
+#[test]
 fn the_database_says_which_cursor_is_greater() {
     let pairs = [
         ("xid8", "999", "1000"),

@@ -57,6 +57,14 @@ pub fn a_search_finds_exactly_the_blocks_of_its_layer_and_window(home: &Home) {
         };
         assert!((0..30).map(search).sum::<usize>() > 10, "{kind:?}");
     }
+    // A search of the partitions may come across the blocks of seams, and would hide a fault in finding those.
+    let seams = Vec::from_iter(segments.iter().copied().filter(|id| segment(*id).role == SegmentRole::Seam));
+    for level in 0..6 {
+        let window = Rect { min: [FAR + 20.0; 2], max: [FAR + 80.0; 2] };
+        let mut expected = snapshot.find(Layer::marks(level), window).unwrap();
+        expected.retain(|block| seams.contains(&block.id.segment()));
+        assert_eq!(snapshot.find_in(&seams, Layer::marks(level), window).unwrap(), expected);
+    }
     assert!(snapshot.read(&[BlockId::new(3, 999)]).unwrap_err().to_string().contains("is missing"));
 }
 
