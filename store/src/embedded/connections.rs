@@ -23,7 +23,7 @@ pub struct Connections {
     path: PathBuf,
     access: Access,
     /// It is the last field, so that it is dropped after the connections.
-    write_back: WriteBack,
+    write_back: Arc<WriteBack>,
 }
 
 enum Access {
@@ -57,7 +57,7 @@ impl Connections {
         };
         // Two names for one file must lead to the same files beside it.
         let path = path.canonicalize().map_err(Error::file(path))?;
-        let write_back = WriteBack::of(&path).map_err(Error::file(&path))?;
+        let write_back = Arc::new(WriteBack::of(&path).map_err(Error::file(&path))?);
         let access = match writable {
             Some(file) => Access::Writable(Box::new(file)),
             None => {
@@ -142,9 +142,13 @@ impl Connections {
         if self.log_bytes() > Some(LONGEST_LOG_BYTES) {
             return self.flush();
         }
-        let flusher = self.writable()?.flusher.clone();
+        let (flusher, write_back) = (self.writable()?.flusher.clone(), self.write_back.clone());
         // A failure is ignored here, because the flush that publishes the build will meet it again.
-        std::thread::spawn(move || flusher.try_lock().map(|idle| checkpoint(&idle)).ok());
+        std::thread::spawn(move || {
+            flusher.try_lock().map(|idle| checkpoint(&idle)).ok();
+            // The thread may outlive the store, and then has its last connection.
+            drop((flusher, write_back));
+        });
         Ok(())
     }
 

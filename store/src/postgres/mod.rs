@@ -99,6 +99,7 @@ impl PostgresStore {
         if first.part < last_part || parts.is_empty() {
             parts.extend(self.range_in_database(build, first, last_part)?);
             parts.sort_by_key(|(part, _)| *part);
+            parts.dedup_by_key(|(part, _)| *part);
         }
         Ok(parts)
     }

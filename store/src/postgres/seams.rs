@@ -1,9 +1,9 @@
 //! Remembers where the blocks of the seams are. The box of a seam spans all that lies below its node, so a window meets
 //! one for each step down the tree. Searching those would take a query to nearly every shard.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use quick_cache::{Weighter, sync::Cache};
+use quick_cache::{Weighter, unsync::Cache};
 use ssv_layout::Rect;
 
 use super::{
@@ -14,11 +14,11 @@ use super::{
 use crate::{
     BuildId, Result,
     format::{BlockInfo, Layer, SegmentId},
+    locked,
 };
 
 /// That many take about 12 MB.
 const MOST_BLOCKS: u64 = 100_000;
-const TYPICAL_BLOCKS_PER_SEAM: u64 = 50;
 
 type Seam = (BuildId, SegmentId);
 
@@ -31,11 +31,12 @@ impl Weighter<Seam, Arc<[ListedBlock]>> for ByBlocks {
     }
 }
 
-pub struct SeamLists(Cache<Seam, Arc<[ListedBlock]>, ByBlocks>);
+/// The library's cache for threads divides its room among shards, and would refuse the longest lists.
+pub struct SeamLists(Mutex<Cache<Seam, Arc<[ListedBlock]>, ByBlocks>>);
 
 impl Default for SeamLists {
     fn default() -> Self {
-        Self(Cache::with_weighter((MOST_BLOCKS / TYPICAL_BLOCKS_PER_SEAM) as usize, MOST_BLOCKS, ByBlocks))
+        Self(Mutex::new(Cache::with_weighter(MOST_BLOCKS, ByBlocks)))
     }
 }
 
@@ -52,7 +53,7 @@ impl SeamLists {
         let key = |seam: SegmentId| (location.entry.build.clone(), seam);
         let (mut lists, mut unknown) = (Vec::new(), Vec::new());
         for seam in seams {
-            match self.0.get(&key(*seam)) {
+            match locked(&self.0).get(&key(*seam)).cloned() {
                 Some(list) => lists.push(list),
                 None => unknown.push(*seam),
             }
@@ -65,7 +66,7 @@ impl SeamLists {
             Ok(lists)
         };
         for (seam, list) in router.by_copy(location, &unknown, |seam| *seam, list_each).await?.into_iter().flatten() {
-            self.0.insert(key(seam), list.clone());
+            locked(&self.0).insert(key(seam), list.clone());
             lists.push(list);
         }
         let is_wanted =
@@ -74,6 +75,6 @@ impl SeamLists {
     }
 
     pub fn forget(&self, build: &BuildId) {
-        self.0.retain(|(owner, _), _| owner != build);
+        locked(&self.0).retain(|(owner, _), _| owner != build);
     }
 }
