@@ -11,7 +11,7 @@ use arrow_ipc::{
 };
 use arrow_schema::{DataType, Field, Schema};
 use parquet::{
-    arrow::ArrowWriter,
+    arrow::{ArrowWriter, add_encoded_arrow_schema_to_metadata, arrow_writer::ArrowWriterOptions},
     data_type::{DoubleType, Int96, Int96Type},
     file::{properties::WriterProperties, writer::SerializedFileWriter},
     schema::parser::parse_message_type,
@@ -139,4 +139,26 @@ fn damage_that_the_reader_does_not_expect_is_an_error_and_no_panic() {
     let run = with_file("broken.bin", file, json!({}), &[]).build(&[]);
     assert!(!run.stderr.contains("panicked"), "{run:?}");
     run.refused(&["spec.data.files: broken.bin: the file is damaged"]);
+}
+
+#[test]
+fn categoricals_of_booleans_and_decimals_are_read_as_pandas_writes_them() {
+    let columns: [(&str, ArrayRef); 4] = [
+        ("a", Arc::new(Int8Array::from(vec![1, 2]))),
+        ("b", Arc::new(Int8Array::from(vec![3, 4]))),
+        ("paid", Arc::new(BooleanArray::from(vec![true, false]))),
+        ("price", Arc::new(Decimal128Array::from(vec![1999, 500]).with_precision_and_scale(30, 2).unwrap())),
+    ];
+    let (batch, mut properties) = (RecordBatch::try_from_iter(columns).unwrap(), WriterProperties::default());
+    let as_dictionary = |field: &Arc<Field>| {
+        Field::new_dictionary(field.name(), DataType::Int8, field.data_type().clone(), field.is_nullable())
+    };
+    let declared = Schema::new(Vec::from_iter(batch.schema().fields().iter().map(as_dictionary)));
+    add_encoded_arrow_schema_to_metadata(&declared, &mut properties);
+    let options = ArrowWriterOptions::new().with_properties(properties).with_skip_arrow_metadata(true);
+    let mut writer = ArrowWriter::try_new_with_options(Vec::new(), batch.schema(), options).unwrap();
+    writer.write(&batch).unwrap();
+    let fields = ["a", "paid", "price"];
+    let project = with_file("data.parquet", writer.into_inner().unwrap(), json!({}), &fields);
+    assert_eq!(table(&project.serve(&[]), &fields), json!([[1, true, 19.99], [2, false, 5]]));
 }

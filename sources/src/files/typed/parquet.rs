@@ -75,6 +75,7 @@ impl<'a> ParquetFile<'a> {
         let is_copied = in_place.is_none();
         let bytes = in_place.map_or_else(|| input.seekable(), Ok)?;
         let metadata = ArrowReaderMetadata::load(&bytes, ArrowReaderOptions::new());
+        let metadata = metadata.and_then(|metadata| with_leaves(&metadata, &mut without_odd_dictionary));
         Ok(Self { input, bytes, metadata: metadata.map_err(|error| input.library_failure(error))?, is_copied })
     }
 
@@ -165,11 +166,29 @@ impl<'a> ParquetFile<'a> {
             }
             _ => kind.clone(),
         };
-        let widened =
-            |field: &Arc<Field>| Field::clone(field).with_data_type(map_leaves(field.data_type(), &mut widen));
-        let schema = Schema::new(Vec::from_iter(self.metadata.schema().fields().iter().map(widened)));
-        let options = ArrowReaderOptions::new().with_schema(Arc::new(schema));
-        let metadata = ArrowReaderMetadata::try_new(self.metadata.metadata().clone(), options);
-        metadata.map(Some).map_err(|error| self.input.library_failure(error))
+        with_leaves(&self.metadata, &mut widen).map(Some).map_err(|error| self.input.library_failure(error))
     }
+}
+
+/// pandas writes a categorical as a dictionary, which the library cannot read for booleans or decimals.
+fn without_odd_dictionary(kind: &DataType) -> DataType {
+    match kind {
+        DataType::Dictionary(_, values) if !values.is_string() && !values.is_integer() => DataType::clone(values),
+        _ => kind.clone(),
+    }
+}
+
+/// The same file, to be read with other types in its columns.
+fn with_leaves(
+    metadata: &ArrowReaderMetadata,
+    change: &mut dyn FnMut(&DataType) -> DataType,
+) -> parquet::errors::Result<ArrowReaderMetadata> {
+    let declared = metadata.schema();
+    let changed = |field: &Arc<Field>| Field::clone(field).with_data_type(map_leaves(field.data_type(), change));
+    let fields = Vec::from_iter(declared.fields().iter().map(changed));
+    let schema = Schema::new_with_metadata(fields, declared.metadata().clone());
+    if schema == **declared {
+        return Ok(metadata.clone());
+    }
+    ArrowReaderMetadata::try_new(metadata.metadata().clone(), ArrowReaderOptions::new().with_schema(Arc::new(schema)))
 }
