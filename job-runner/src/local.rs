@@ -183,8 +183,9 @@ fn wait_for_lock(store: &dyn Store, plot: &str, progress: &dyn Progress) -> Resu
 
 /// Drops a build that has failed. An error is ignored, because the next build drops what is left.
 fn discard(job: &Job) {
-    // This frees the temporary files even if the store cannot be reached.
-    job.store.drop_staging(&job.build).ok();
+    // This frees the temporary files even if the store cannot be reached. What is staged in the store must stay as long
+    // as the build does, because it shows that the build is dead.
+    job.store.stage_alone(&job.build);
     let builds = job.store.builds(&job.plot.store_key()).unwrap_or_default();
     if builds.iter().any(|build| build.id == job.build && !build.published) {
         job.store.drop_build(&job.build).and_then(|()| job.store.shrink()).ok();

@@ -75,6 +75,7 @@ pub trait Store: Send + Sync {
     }
 
     /// Says that no other process needs what is staged for the build from now on, so that it may stay on this machine.
+    /// Calling it again drops what has stayed.
     fn stage_alone(&self, _build: &BuildId) {}
 
     fn stage(&self, build: &BuildId, entries: &[(StageKey, Vec<u8>)]) -> Result<()>;
