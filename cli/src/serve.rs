@@ -3,6 +3,8 @@ use std::{
     time::Duration,
 };
 
+use ssv_crds::ScalableScatterplot;
+
 use crate::{
     browser,
     build::{BuildArgs, Built},
@@ -45,10 +47,10 @@ impl ServeArgs {
             keep_up::start(interval, build.clone(), served.clone(), store.clone());
         }
         if build.plot.data().is_none() {
-            let (follower, mut built) = (follower.clone(), (plot.store_key(), plot.spec.fingerprint()));
+            let (follower, mut built) = (follower.clone(), Recipe::of(&plot));
             watch::start(build.plot.spec.clone(), plot.clone(), move |edited| {
                 let mut served = served.lock().unwrap_or_else(PoisonError::into_inner);
-                let wanted = (edited.store_key(), edited.spec.fingerprint());
+                let wanted = Recipe::of(edited);
                 if wanted != built {
                     output::tell(build.build(edited, &*store)?);
                     built = wanted;
@@ -65,5 +67,23 @@ impl ServeArgs {
             return server.serve(follower, &plot);
         }
         server.serve_and_announce(follower, |url| Event::Serving { url, resource: drafted.as_ref() }.say())
+    }
+}
+
+/// An edit that leaves this as it is needs no build.
+#[derive(PartialEq)]
+struct Recipe {
+    store_key: String,
+    fingerprint: String,
+    needs_density_measure: bool,
+}
+
+impl Recipe {
+    fn of(plot: &ScalableScatterplot) -> Self {
+        Self {
+            store_key: plot.store_key(),
+            fingerprint: plot.spec.fingerprint(),
+            needs_density_measure: plot.spec.needs_density_measure(),
+        }
     }
 }

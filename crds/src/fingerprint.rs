@@ -60,6 +60,17 @@ impl PlotSpec {
         fields
     }
 
+    /// Whether a build's density must have a measure. A heatmap implies one, and the fingerprint does not show that,
+    /// because the heatmaps of the first release would otherwise lose their builds.
+    pub fn needs_density_measure(&self) -> bool {
+        self.marks.density_measure().is_some()
+    }
+
+    /// Whether a build with this fingerprint has all that the spec draws.
+    pub fn fits_build(&self, fingerprint: &str, lacks_density_measure: bool) -> bool {
+        self.fingerprint() == fingerprint && !(lacks_density_measure && self.needs_density_measure())
+    }
+
     /// A hash, as 16 hex digits, that is equal for two specs which lay out the same rows into the same marks.
     pub fn fingerprint(&self) -> String {
         let axis = |axis: &Axis| json!([axis.field, axis.scale, axis.extent_values()]);

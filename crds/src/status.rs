@@ -111,6 +111,8 @@ pub struct BuildStatus {
     pub copied: bool,
     /// Whether some of those copies have since been lost, or moved. A new build then makes them again.
     pub lacks_copies: bool,
+    /// Whether its density has no measure. An edit that needs one then starts a new build.
+    pub lacks_density_measure: bool,
     /// The value of the annotation `scatterplot.dev/refresh` when it started.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refresh: Option<String>,

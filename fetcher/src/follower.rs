@@ -60,7 +60,7 @@ impl Follower {
             }
         };
         // A spec that is ahead of the build may name columns and measures that the build does not have.
-        let spec = if resource.spec.fingerprint() == plot.manifest.fingerprint {
+        let spec = if resource.spec.fits_build(&plot.manifest.fingerprint, plot.manifest.lacks_density_measure()) {
             resource.spec.clone()
         } else {
             let damaged = |error| ssv_store::Error::Damaged(format!("cannot read the build's spec: {error}"));

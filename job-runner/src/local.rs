@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use ssv_crds::{BuildPhase, Changes, ScalableScatterplot, UpdateReport};
 use ssv_store::{
     BuildLock, Store,
-    format::{BuildManifest, Manifest, StoredDensity},
+    format::{BuildManifest, Manifest},
 };
 
 use crate::{
@@ -133,13 +133,7 @@ fn try_update(job: &Job, published: BuildManifest) -> Result<Attempt> {
 /// The published build, if it is of the plot's present spec.
 fn published_of_spec(plot: &ScalableScatterplot, store: &dyn Store) -> Result<Option<BuildManifest>> {
     let manifest = store.published(&plot.store_key())?.map(|build| store.build_manifest(&build)).transpose()?;
-    // The fingerprint does not show that a heatmap keeps its first measure in the density.
-    let lacks_measure =
-        |density: &StoredDensity| density.settings.measure.is_none() && plot.spec.marks.density_measure().is_some();
-    let fits = |manifest: &BuildManifest| {
-        manifest.fingerprint == plot.spec.fingerprint() && !manifest.density.as_ref().is_some_and(lacks_measure)
-    };
-    Ok(manifest.filter(fits))
+    Ok(manifest.filter(|manifest| plot.spec.fits_build(&manifest.fingerprint, manifest.lacks_density_measure())))
 }
 
 fn run_phases(job: &Job) -> Result<PhaseTimes> {

@@ -4,7 +4,9 @@ use k8s_openapi::apimachinery::pkg::apis::meta::v1::ObjectMeta;
 use kube::Resource;
 use serde::Serialize;
 use serde_json::{Value, json};
-use ssv_crds::{BuildPhase, FailureReason, PlotSpec, REBUILD_ANNOTATION, REFRESH_ANNOTATION, ScalableScatterplot};
+use ssv_crds::{
+    BuildPhase, BuildStatus, FailureReason, PlotSpec, REBUILD_ANNOTATION, REFRESH_ANNOTATION, ScalableScatterplot,
+};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
@@ -64,6 +66,11 @@ impl ValidPlot {
     /// A hash of what decides the marks and where they are stored. When it changes, the served build is outdated.
     pub fn recipe(&self) -> String {
         hash(&(self.spec.fingerprint(), &self.spec.database.connection_secret_ref))
+    }
+
+    /// Whether a build has all that the spec draws, in the database that the spec names.
+    pub fn fits(&self, build: &BuildStatus) -> bool {
+        build.recipe == self.recipe() && !(build.lacks_density_measure && self.spec.needs_density_measure())
     }
 
     /// A hash of what shapes a build's Jobs. When it changes, a running build starts again. It includes the release,

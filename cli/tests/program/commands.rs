@@ -147,6 +147,22 @@ fn serve_follows_edits_and_builds_only_when_the_marks_change() {
 }
 
 #[test]
+fn serve_builds_again_when_an_edit_needs_a_measure_in_the_density() {
+    let (project, mut spec) = (sales_project("plot", 200), spec());
+    let aggregate = json!({"measures": [{"field": "id", "function": "sum"}]});
+    spec["layout"]["theta"] = json!(1);
+    spec["marks"] =
+        json!({"cluster": {"mode": "circle", "aggregate": aggregate, "config": {"width": 80, "height": 80}}});
+    let server = project.write_spec("plot", &spec).serve(&[]);
+    assert_eq!(server.json("/v1/meta")["density"]["measure"], json!(null));
+
+    spec["marks"]["cluster"]["mode"] = json!("heatmap");
+    project.write_spec("plot", &spec);
+    let meta = server.wait_for("/v1/meta", |reply| reply.json()["marks"]["cluster"]["mode"] == "heatmap").json();
+    assert_eq!(meta["density"]["measure"], "sum(id)");
+}
+
+#[test]
 fn a_build_outlasts_the_reader_of_its_output() {
     let (project, (reader, writer)) = (sales_project("plot", 50), std::io::pipe().unwrap());
     drop(reader);

@@ -34,7 +34,7 @@ pub fn decide(plot: &ValidPlot, status: &PlotStatus, now: Timestamp) -> BuildDec
             None => BuildDecision::Keep,
         };
     };
-    let is_edited = pending.recipe != plot.recipe() || pending.settings != plot.build_settings();
+    let is_edited = !plot.fits(pending) || pending.settings != plot.build_settings();
     // Any edit may be the cure for a full disk or a broken connection.
     let may_be_mended = pending.generation != plot.generation
         && pending.failure.as_ref().is_some_and(|failure| failure.reason != FailureReason::BadInput);
@@ -57,7 +57,7 @@ pub fn next_build_time(plot: &ValidPlot, latest: &Attempt) -> Option<Timestamp> 
 
 fn why_outdated(plot: &ValidPlot, status: &PlotStatus, now: Timestamp) -> Option<String> {
     let Some(served) = &status.served_build else { return Some("the plot has no build yet".into()) };
-    let cause = if served.recipe != plot.recipe() {
+    let cause = if !plot.fits(served) {
         "the data or the layout changed"
     } else if plot.spec.database.workers > 0 && !served.distributed {
         "the database got its first workers"
@@ -121,6 +121,7 @@ pub fn new_build(plot: &ValidPlot) -> BuildStatus {
         settings: plot.build_settings(),
         distributed: plot.spec.database.workers > 0,
         copied: plot.has_copies(),
+        lacks_density_measure: !plot.spec.needs_density_measure(),
         refresh: plot.refresh.clone(),
         rebuild: plot.rebuild.clone(),
         ..BuildStatus::default()

@@ -144,3 +144,20 @@ fn copies_that_are_asked_for_or_lost_start_a_build() {
     status.served_build.as_mut().unwrap().lacks_copies = true;
     assert!(starts(&double, &status, "11:00"));
 }
+
+#[test]
+fn a_heatmap_starts_a_build_if_the_density_lacks_its_measure() {
+    let [circles, heatmap] = ["circle", "heatmap"].map(|mode| {
+        let aggregate = json!({"measures": [{"field": "a", "function": "sum"}]});
+        plot(json!({
+            "layout": {"xAxis": {"field": "a"}, "yAxis": {"field": "b"}, "theta": 1},
+            "marks": {"cluster": {"mode": mode, "aggregate": aggregate, "config": {"width": 80, "height": 80}}},
+        }))
+    });
+    assert_eq!(circles.recipe(), heatmap.recipe());
+    assert!(starts(&heatmap, &serving(&circles, None), "11:00"));
+    let first_build = PlotStatus { pending_build: Some(new_build(&circles)), ..PlotStatus::default() };
+    assert!(starts(&heatmap, &first_build, "11:00"));
+    assert!(!starts(&heatmap, &serving(&heatmap, None), "11:00"));
+    assert!(!starts(&circles, &serving(&heatmap, None), "11:00"));
+}

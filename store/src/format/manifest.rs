@@ -111,6 +111,11 @@ impl BuildManifest {
         self.blueprint.geometry().with_placement(self.placement)
     }
 
+    /// Whether it has a density, and no measure in it.
+    pub fn lacks_density_measure(&self) -> bool {
+        self.density.as_ref().is_some_and(|density| density.settings.measure.is_none())
+    }
+
     /// What gives a row's group. A manifest that names an unknown time zone is refused when it is read.
     pub fn dimensions(&self) -> Dimensions {
         let resolved = Dimensions::new(&self.dimensions).ok().filter(|resolved| !resolved.is_empty());
