@@ -21,6 +21,7 @@ use crate::{
     manifests::KubeManifest,
     names::{Component, MANAGER},
     plot::ValidPlot,
+    pod_state,
 };
 
 /// A kind of object that a plot can own.
@@ -138,7 +139,7 @@ impl Children<'_> {
         if let Some(worst) = halts.max_by_key(|halt| matches!(halt, Halt::Stalled(_))) {
             return Err(worst);
         }
-        let Some(pod) = pods.iter().find(|pod| diagnosis::is_slow_to_start(pod, now)) else { return Ok(()) };
+        let Some(pod) = pods.iter().find(|pod| pod_state::is_slow_to_start(pod, now)) else { return Ok(()) };
         let unmounted = self.latest_event(pod, &["FailedMount"]).await?;
         stall_on(unmounted.and_then(|warning| diagnosis::of_mount(&warning)))?;
         let unattached = self.latest_event(pod, &["FailedAttachVolume"]).await?;

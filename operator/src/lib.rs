@@ -3,8 +3,8 @@
 //! - `controller` holds the lease and watches the plots. `monitoring` answers probes and scrapes.
 //! - `reconcile` makes one pass over a `plot`. It runs the `steps` in order until one of them ends in a `halt`.
 //! - `children` reads and writes the plot's objects, and `status` is the one place that writes its status.
-//! - These do no I/O: `manifests` and `names` say what to create, `decision` and `schedule` when to build, `diagnosis`
-//!   why a pod is stuck, and `conditions` what the status should say.
+//! - These do no I/O: `manifests` and `names` say what to create, `decision` and `schedule` when to build, `pod_state`
+//!   how far a pod has come, `diagnosis` why it is stuck, and `conditions` what the status should say.
 
 mod children;
 mod conditions;
@@ -18,6 +18,7 @@ mod manifests;
 mod monitoring;
 mod names;
 mod plot;
+mod pod_state;
 mod reconcile;
 #[cfg(test)]
 mod released_tests;

@@ -1,23 +1,18 @@
 //! Tells from a pod or an event why a plot is stuck, and which field to change.
 
 use k8s_openapi::{
-    api::core::v1::{ContainerStateTerminated, ContainerStatus, Pod},
+    api::core::v1::{ContainerStateTerminated, Pod},
     apimachinery::pkg::apis::meta::v1::Time,
     jiff::Timestamp,
 };
 use kube::ResourceExt;
-use ssv_crds::{
-    BAD_INPUT_EXIT_CODE, BuildPhase, Failure, FailureReason, JobReport, NO_ROOM_EXIT_CODE, STAGING_LOST_EXIT_CODE,
-    UpdateReport, quantity_bytes,
-};
+use ssv_crds::{BAD_INPUT_EXIT_CODE, BuildPhase, Failure, FailureReason, NO_ROOM_EXIT_CODE, quantity_bytes};
 
 use crate::{
     manifests::is_for_amd64_only,
-    names::{Component, SETUP_CONTAINER},
+    names::Component,
+    pod_state::{container, is_overdue, is_ready, report, unfinished_setup},
 };
-
-/// Scheduling, binding and mounting often fail for a moment, so they get this long before they are reported.
-const PATIENCE_SECONDS: i64 = 20;
 
 /// An autoscaler needs minutes to add a node, and a volume up to six to leave a lost one. Tools that follow kstatus
 /// give up on a stalled plot, so it gets this long.
@@ -27,74 +22,10 @@ fn failure(reason: FailureReason, field: &str, cause: &str) -> Failure {
     Failure { reason, message: format!("{field}: {cause}") }
 }
 
-pub fn is_overdue(since: Option<&Time>, now: Timestamp) -> bool {
-    since.is_some_and(|Time(since)| now.as_second() - since.as_second() >= PATIENCE_SECONDS)
-}
-
 /// Whether the cluster may yet find a place for the pod by itself.
 pub fn may_pass(pod: &Pod, failure: &Failure, now: Timestamp) -> bool {
     let is_young = |Time(created): &Time| now.as_second() - created.as_second() < PATIENCE_FOR_A_NODE_SECONDS;
     failure.reason == FailureReason::Unschedulable && pod.metadata.creation_timestamp.as_ref().is_some_and(is_young)
-}
-
-pub fn has_ended(pod: &Pod) -> bool {
-    pod.status.as_ref().is_some_and(|status| matches!(status.phase.as_deref(), Some("Succeeded" | "Failed")))
-}
-
-/// The last phase of a build's pod that will never reach it by itself. Its Job would wait for ever.
-pub fn overdue_phase(pod: &Pod, now: Timestamp) -> Option<&'static str> {
-    let containers = pod.status.iter().flat_map(|status| status.container_statuses.iter().flatten());
-    let is_kept_by_sidecar = ending(pod).is_some() && containers.count() > 1;
-    // Only its node can confirm that a deleted pod has stopped, and that node may be gone.
-    let is_on_lost_node = is_overdue(pod.metadata.deletion_timestamp.as_ref(), now);
-    let has_succeeded = ending(pod).is_some_and(|ending| ending.exit_code == 0);
-    (!has_ended(pod) && (is_kept_by_sidecar || is_on_lost_node)).then_some(if has_succeeded {
-        "Succeeded"
-    } else {
-        "Failed"
-    })
-}
-
-/// The containers of a pod on a lost node go on saying that they are ready. Only the pod's condition changes.
-pub fn is_ready(pod: &Pod) -> bool {
-    let mut conditions = pod.status.iter().flat_map(|status| status.conditions.iter().flatten());
-    pod.metadata.deletion_timestamp.is_none()
-        && conditions.any(|condition| condition.type_ == "Ready" && condition.status == "True")
-}
-
-pub fn is_slow_to_start(pod: &Pod, now: Timestamp) -> bool {
-    pod.status.as_ref().is_some_and(|status| status.phase.as_deref() == Some("Pending"))
-        && is_overdue(pod.metadata.creation_timestamp.as_ref(), now)
-}
-
-/// How the pod's container ended, if it has.
-pub fn ending(pod: &Pod) -> Option<&ContainerStateTerminated> {
-    container(pod)?.state.as_ref()?.terminated.as_ref()
-}
-
-pub fn has_lost_its_staging(pod: &Pod) -> bool {
-    ending(pod).is_some_and(|ending| ending.exit_code == i32::from(STAGING_LOST_EXIT_CODE))
-}
-
-pub fn report(ending: &ContainerStateTerminated) -> Option<JobReport> {
-    serde_json::from_str(ending.message.as_deref()?).ok()
-}
-
-/// The report of an update that has succeeded.
-pub fn update_report(ending: &ContainerStateTerminated) -> Option<UpdateReport> {
-    serde_json::from_str(ending.message.as_deref().filter(|_| ending.exit_code == 0)?).ok()
-}
-
-/// Admission webhooks may add containers. Ours is named after its component.
-fn container(pod: &Pod) -> Option<&ContainerStatus> {
-    let component = pod.labels().get(crate::names::COMPONENT_LABEL)?;
-    pod.status.as_ref()?.container_statuses.as_ref()?.iter().find(|container| container.name == *component)
-}
-
-/// The database's init container, until it has succeeded.
-fn unfinished_setup(pod: &Pod) -> Option<&ContainerStatus> {
-    let containers = pod.status.as_ref()?.init_container_statuses.as_ref()?;
-    containers.iter().find(|container| container.name == SETUP_CONTAINER && !container.ready)
 }
 
 fn image_field(component: Component) -> &'static str {

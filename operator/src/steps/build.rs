@@ -16,6 +16,7 @@ use crate::{
     diagnosis,
     halt::{Halt, Step},
     manifests::ClaimSharing,
+    pod_state,
 };
 
 const AFTER_A_CRASH: &str = "a database server crashed during the last build";
@@ -108,7 +109,7 @@ fn record_end(build: &mut BuildStatus, job: &Job, pods: &[Pod]) {
     if let Some(phase) = build.phases.last_mut() {
         phase.seconds = Some(times.map_or(0, |(start, end)| end.0.as_second().abs_diff(start.0.as_second())));
     }
-    let mut reports = pods.iter().filter_map(diagnosis::ending).filter_map(diagnosis::report);
+    let mut reports = pods.iter().filter_map(pod_state::ending).filter_map(pod_state::report);
     if let Some(report) = reports.find(|report| report.rows.is_some()) {
         (build.rows, build.levels, build.skipped) = (report.rows, report.levels, report.skipped);
     }

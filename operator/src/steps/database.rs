@@ -7,10 +7,10 @@ use ssv_crds::{DatabaseStatus, FailureReason, Phase};
 use super::{ReconcilePass, citus::CitusCluster, volumes};
 use crate::{
     credentials::Credentials,
-    diagnosis,
     halt::{Halt, Step},
     manifests::keep_earlier_template,
     names::{Component, ordinal},
+    pod_state,
 };
 
 impl ReconcilePass<'_> {
@@ -141,11 +141,11 @@ impl ReconcilePass<'_> {
         let (mut pods, outdated): (Vec<Pod>, _) =
             self.children.list(component).await?.into_iter().partition(is_current);
         // A StatefulSet would wait for a broken pod for ever, even when its new template has the cure.
-        for pod in outdated.iter().filter(|pod| !diagnosis::is_ready(pod)) {
+        for pod in outdated.iter().filter(|pod| !pod_state::is_ready(pod)) {
             self.children.delete(pod).await?;
         }
         pods.retain(|pod| ordinal(&pod.name_any()).is_some_and(|ordinal| ordinal < needed));
-        let ready = pods.iter().filter(|pod| diagnosis::is_ready(pod)).count() as u32;
+        let ready = pods.iter().filter(|pod| pod_state::is_ready(pod)).count() as u32;
         if ready < needed {
             self.check_claims(component).await?;
             self.children.check_pods(component, &pods, phase).await?;

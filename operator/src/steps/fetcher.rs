@@ -13,6 +13,7 @@ use crate::{
     manifests::SPEC_VERSION_ANNOTATION,
     names::Component,
     plot::hash,
+    pod_state,
 };
 
 impl ReconcilePass<'_> {
@@ -31,7 +32,7 @@ impl ReconcilePass<'_> {
         let deployment = self.children.apply(self.manifests.fetcher(&credentials_version)).await?;
         self.status.url = Some(self.apply_ingress().await?.unwrap_or_else(|| self.plot.names.url()));
         let mut pods = self.children.list::<Pod>(Component::Fetcher).await?;
-        pods.retain(diagnosis::is_ready);
+        pods.retain(pod_state::is_ready);
         self.is_serving = Some(!pods.is_empty());
         for pod in pods.iter().filter(|pod| pod.annotations().get(SPEC_VERSION_ANNOTATION) != Some(&version)) {
             self.children.merge(pod, json!({"metadata": {"annotations": {SPEC_VERSION_ANNOTATION: version}}})).await?;

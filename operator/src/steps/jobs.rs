@@ -19,6 +19,7 @@ use crate::{
     halt::{Halt, Step},
     manifests::DISCARD,
     names::{BUILD_LABEL, Component},
+    pod_state,
 };
 
 const JOB_NAME_LABEL: &str = "batch.kubernetes.io/job-name";
@@ -46,7 +47,7 @@ impl ReconcilePass<'_> {
         if has_condition(job, "Failed") {
             let message = format!("the Job {} failed, and its pods are gone", job.name_any());
             let failure = worst.unwrap_or(Failure { reason: FailureReason::BuildFailed, message });
-            let is_staging_lost = pods.iter().any(diagnosis::has_lost_its_staging);
+            let is_staging_lost = pods.iter().any(pod_state::has_lost_its_staging);
             return Ok(if is_staging_lost { JobState::StagingLost(failure) } else { JobState::Failed(failure) });
         }
         self.children.check_pods(Component::Job, &pods, phase).await?;
@@ -66,7 +67,7 @@ impl ReconcilePass<'_> {
     /// A unit of work may run twice, so it does no harm if a pod on a lost node is in fact still running.
     pub(super) async fn end_overdue_pods(&self) -> Step {
         for pod in self.children.list::<Pod>(Component::Job).await? {
-            if let Some(phase) = diagnosis::overdue_phase(&pod, Timestamp::now()) {
+            if let Some(phase) = pod_state::overdue_phase(&pod, Timestamp::now()) {
                 self.children.end_pod(&pod, phase).await?;
             }
         }
@@ -93,7 +94,7 @@ impl ReconcilePass<'_> {
             }
         }
         let mut pods = self.children.list::<Pod>(Component::Job).await?;
-        pods.retain(|pod| is_earlier(pod.labels(), pod.labels().get(JOB_NAME_LABEL)) && !diagnosis::has_ended(pod));
+        pods.retain(|pod| is_earlier(pod.labels(), pod.labels().get(JOB_NAME_LABEL)) && !pod_state::has_ended(pod));
         for pod in &pods {
             self.children.delete(pod).await?;
         }
@@ -144,7 +145,7 @@ fn dropping(build: &str) -> Halt {
 /// The latest failure with a known cure, or else the latest of any kind.
 fn worst_failure(pods: &[Pod]) -> Option<Failure> {
     let failures = pods.iter().filter_map(|pod| {
-        let ending = diagnosis::ending(pod).filter(|ending| ending.exit_code != 0)?;
+        let ending = pod_state::ending(pod).filter(|ending| ending.exit_code != 0)?;
         Some((diagnosis::of_ending(Component::Job, &pod.name_any(), ending), &ending.finished_at))
     });
     failures

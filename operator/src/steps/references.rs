@@ -6,10 +6,10 @@ use ssv_crds::FailureReason;
 
 use super::ReconcilePass;
 use crate::{
-    diagnosis,
     halt::{Halt, Step},
     manifests::ClaimSharing,
     plot::hash,
+    pod_state,
 };
 
 impl ReconcilePass<'_> {
@@ -63,7 +63,7 @@ impl ReconcilePass<'_> {
             return Ok(ClaimSharing::OnePod);
         }
         let pods = self.children.api::<Pod>().list(&Default::default()).await?.into_iter();
-        let mut users = pods.filter(|pod| !diagnosis::has_ended(pod)).filter_map(|pod| pod.spec).filter(|pod| {
+        let mut users = pods.filter(|pod| !pod_state::has_ended(pod)).filter_map(|pod| pod.spec).filter(|pod| {
             let mut claims = pod.volumes.iter().flatten().filter_map(|volume| volume.persistent_volume_claim.as_ref());
             claims.any(|claim| claim.claim_name == *name)
         });

@@ -5,9 +5,9 @@ use ssv_crds::{Phase, PlotStatus, UpdateReport, UpdateStatus};
 
 use super::{ReconcilePass, jobs::JobState};
 use crate::{
-    diagnosis,
     halt::{Halt, Step},
     manifests::UPDATE,
+    pod_state,
 };
 
 impl ReconcilePass<'_> {
@@ -29,7 +29,7 @@ impl ReconcilePass<'_> {
                 return Err(halt);
             }
             Ok(JobState::Complete { pods }) => {
-                let mut reports = pods.iter().filter_map(diagnosis::ending).filter_map(diagnosis::update_report);
+                let mut reports = pods.iter().filter_map(pod_state::ending).filter_map(pod_state::update_report);
                 let Some(report) = reports.next() else {
                     // The report has gone with its pod. Another run tells which build is served.
                     return self.children.delete(&job).await;

@@ -9,9 +9,9 @@ use ssv_crds::{Failure, FailureReason, quantity_bytes};
 
 use super::ReconcilePass;
 use crate::{
-    diagnosis,
     halt::{Halt, Step},
     names::{Component, ordinal},
+    pod_state,
 };
 
 impl ReconcilePass<'_> {
@@ -46,7 +46,7 @@ impl ReconcilePass<'_> {
     pub(super) async fn check_claims(&self, component: Component) -> Step {
         for claim in self.children.list::<PersistentVolumeClaim>(component).await? {
             let is_pending = claim.status.as_ref().is_some_and(|status| status.phase.as_deref() == Some("Pending"));
-            if !is_pending || !diagnosis::is_overdue(claim.metadata.creation_timestamp.as_ref(), Timestamp::now()) {
+            if !is_pending || !pod_state::is_overdue(claim.metadata.creation_timestamp.as_ref(), Timestamp::now()) {
                 continue;
             }
             // Without such an event, the claim may only be waiting for its pod to be scheduled.
