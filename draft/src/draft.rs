@@ -1,6 +1,6 @@
 //! A first spec, and the ways to take back a choice that the later rows do not bear out.
 
-use ssv_crds::{Mode, Problems, ScalableScatterplot, Scale, Text};
+use ssv_crds::{Mode, Problems, ScalableScatterplot, Scale, SpecProblem, Text};
 use ssv_sources::ColumnProfile;
 use ssv_store::format::Blueprint;
 
@@ -68,7 +68,9 @@ impl Draft {
 
     /// The same for a build that failed.
     pub fn revise_after_error(&self, problems: &Problems) -> Option<Revision> {
-        problems.to_string().contains("aggregate.dimensions").then(|| self.without_colors())?
+        let is_of_dimensions =
+            |problem: &SpecProblem| problem.path.starts_with("spec.marks.cluster.aggregate.dimensions");
+        problems.0.iter().any(is_of_dimensions).then(|| self.without_colors())?
     }
 
     /// The same without the map or log scales that were chosen. None if there are none.
