@@ -34,6 +34,11 @@ impl PositionSample {
         }
     }
 
+    /// An empty sample for further rows. It passes over the positions that could not get into the two merged.
+    pub fn for_further_rows(&self) -> Self {
+        Self { positions: Vec::new(), cutoff: self.cutoff }
+    }
+
     pub fn merge(&mut self, other: &Self) {
         self.cutoff = self.cutoff.into_iter().chain(other.cutoff).min();
         other.positions.iter().for_each(|position| self.add(*position));
@@ -122,4 +127,30 @@ fn neighbour_distances(mut points: Vec<Point>) -> Vec<f64> {
     let mut distances: Vec<f64> = points.par_iter().map(nearest).collect();
     distances.sort_unstable_by(f64::total_cmp);
     distances
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn samples_that_go_on_from_each_other_merge_into_the_sample_of_all_rows() {
+        // Some positions come again in a later part.
+        let positions = Vec::from_iter((0..600_000).map(|row| [f64::from(row % 450_000), 0.0]));
+        let (mut whole, mut merged, mut last_length) = (PositionSample::default(), PositionSample::default(), 0);
+        for part in positions.chunks(100_000) {
+            let mut sample = merged.for_further_rows();
+            for position in part {
+                whole.add(*position);
+                sample.add(*position);
+            }
+            sample.trim();
+            merged.merge(&sample);
+            last_length = sample.positions().len();
+        }
+        whole.trim();
+        merged.trim();
+        assert!(merged == whole);
+        assert!(last_length < SAMPLE_SIZE / 2, "the last part kept {last_length}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use ssv_crds::{MAX_LATITUDE, PlotSpec, Scale, excerpt};
-use ssv_layout::Point;
+use ssv_layout::{Point, PositionSample};
 use ssv_sources::Column;
 use ssv_store::format::{Dimensions, OwnedRow, Row, Skipped, Value};
 
@@ -88,6 +88,11 @@ impl<'a> Collector<'a> {
             bytes_until_sample: rand::random_range(0..bytes_per_sample),
             scratch: OwnedRow::default(),
         })
+    }
+
+    /// Call it before the first row.
+    pub fn sample_into(&mut self, distinct: PositionSample) {
+        self.statistics.distinct = distinct;
     }
 
     /// Returns why the row cannot be placed, if it cannot.

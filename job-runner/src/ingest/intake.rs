@@ -1,6 +1,7 @@
 //! Takes in rows: gathers their statistics, and stages those that can be placed.
 
 use serde::{Deserialize, Serialize};
+use ssv_layout::PositionSample;
 use ssv_sources::Column;
 use ssv_store::format::Row;
 
@@ -45,6 +46,12 @@ impl<'a> Intake<'a> {
     pub fn new(job: &'a Job, columns: &'a [Column], first_owner: usize) -> Result<Self> {
         let (collector, longitudes) = (Collector::new(job.spec(), columns)?, Longitudes::of(job.spec()));
         Ok(Self { job, columns, collector, longitudes, chunks: ChunkWriter::new(job.staging(), first_owner) })
+    }
+
+    /// Starts from this sample of the distinct positions, in place of a new one.
+    pub fn sampling_into(mut self, distinct: PositionSample) -> Self {
+        self.collector.sample_into(distinct);
+        self
     }
 
     /// Returns why the row was skipped, if it was.

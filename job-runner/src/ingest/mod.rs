@@ -23,6 +23,8 @@ mod strand;
 mod trial;
 mod weight;
 
+use std::sync::Mutex;
+
 pub use changes::StagedChange;
 pub use chunks::Chunk;
 pub use collector::{SkipReason, samples_per_partition};
@@ -86,7 +88,8 @@ pub fn run(job: &Job, share: Share) -> Result<()> {
 
 /// Reads this process's share of a source.
 pub fn read(job: &Job, share: Share, Opened { source, bookmark }: &Opened, recall: Option<&Recall>) -> Result<()> {
-    let (reader, is_shared) = (StrandReader { job, source: &**source, recall }, is_shared_query(job, share));
+    let reader = StrandReader { job, source: &**source, recall, sampled: &Mutex::default() };
+    let is_shared = is_shared_query(job, share);
     source.notes().iter().for_each(|note| job.progress.note(note));
     job.progress.start(BuildPhase::Ingest, source.expected_rows());
     if is_shared && share.index > 0 {

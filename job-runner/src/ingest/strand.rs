@@ -1,5 +1,8 @@
 //! Reads one strand of the source into staging.
 
+use std::sync::{Mutex, PoisonError};
+
+use ssv_layout::PositionSample;
 use ssv_sources::{Invitation, RowSink, Source};
 use ssv_store::format::Row;
 
@@ -17,6 +20,8 @@ pub struct StrandReader<'a> {
     pub source: &'a dyn Source,
     /// In an update, it knows the rows that have been read before.
     pub recall: Option<&'a Recall>,
+    /// Of the strands that this process has read. With its help, each further strand samples and stages fewer positions.
+    pub sampled: &'a Mutex<PositionSample>,
 }
 
 impl StrandReader<'_> {
@@ -56,9 +61,12 @@ impl StrandReader<'_> {
             read(&mut Sink::new(job.progress, |row| intake.take(row, describe)))?;
             return intake.finish();
         }
-        let mut intake = Intake::new(job, columns, first_owner)?;
+        let sampled = || self.sampled.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut intake = Intake::new(job, columns, first_owner)?.sampling_into(sampled().for_further_rows());
         read(&mut Sink::new(job.progress, |row| intake.take(row).map(drop)))?;
-        intake.finish()
+        let rows = intake.finish()?;
+        sampled().merge(&rows.statistics.distinct);
+        Ok(rows)
     }
 }
 

@@ -3,7 +3,10 @@
 //! Each process makes an attempt at the units of its share. The one that finds all attempts made, or whose own attempt
 //! fails, judges the trial. That process then finishes all units, and reads those again whose rows were wrong.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{
+    Mutex,
+    atomic::{AtomicBool, Ordering},
+};
 
 use serde::{Deserialize, Serialize};
 use ssv_crds::BuildPhase;
@@ -30,7 +33,8 @@ pub fn run(job: &Job, trial: Trial, share: Share) -> Result<()> {
     let Some(attempts) = make_attempts(job, &trial, share)? else { return Ok(()) };
     let Verdict { source, attempt_stands } = trial.judge(&attempts)?;
     source.notes().iter().for_each(|note| job.progress.note(note));
-    let (reader, units) = (StrandReader { job, source: &*source, recall: None }, source.units());
+    let reader = StrandReader { job, source: &*source, recall: None, sampled: &Mutex::default() };
+    let units = source.units();
     job.for_each_unit(&Share::ALL.of(units), |unit| {
         job.staging().once(Staged::Ingested.of(unit), || {
             let rows = if attempt_stands[unit] { rows_of(reader, unit)? } else { reader.read(unit, 0)? };
