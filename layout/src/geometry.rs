@@ -6,6 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::{Axis, Rect};
+
 /// Rows within one pile merge before the deepest level is laid out. That bounds the work for any area, however dense.
 const PILES_PER_SPACING: f64 = 32.0;
 
@@ -15,59 +17,11 @@ const REACH_IN_SPACINGS: f64 = 3.0;
 /// A span that falls short of a whole number of spacings by this share has only been rounded.
 const SPAN_ROUNDING: f64 = 1e-13;
 
-/// A projection's rounding can put a row that is within the extent this share of the axis beyond its end.
-const END_ROUNDING: f64 = 1e-10;
-
 /// x and y. A variable named `position` is in data units, and one named `at` or `point` is on the plane.
 pub type Point = [f64; 2];
 
 /// The column and row of a pile.
 pub(crate) type Pile = [i64; 2];
-
-/// A rectangle that includes its edges.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Rect {
-    pub min: Point,
-    pub max: Point,
-}
-
-impl Rect {
-    #[inline]
-    pub fn at(point: Point) -> Self {
-        Self { min: point, max: point }
-    }
-
-    pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
-        points.into_iter().map(Self::at).reduce(Self::union)
-    }
-
-    #[inline]
-    pub fn union(self, other: Self) -> Self {
-        Self {
-            min: [self.min[0].min(other.min[0]), self.min[1].min(other.min[1])],
-            max: [self.max[0].max(other.max[0]), self.max[1].max(other.max[1])],
-        }
-    }
-
-    pub fn grown(self, margin: f64) -> Self {
-        Self { min: self.min.map(|edge| edge - margin), max: self.max.map(|edge| edge + margin) }
-    }
-
-    #[inline]
-    pub fn meets(&self, other: &Self) -> bool {
-        (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
-    }
-
-    pub fn intersection(&self, other: &Self) -> Option<Self> {
-        let min = [0, 1].map(|axis| self.min[axis].max(other.min[axis]));
-        self.meets(other).then(|| Self { min, max: [0, 1].map(|axis| self.max[axis].min(other.max[axis])) })
-    }
-
-    #[inline]
-    pub fn contains(&self, point: Point) -> bool {
-        self.meets(&Self::at(point))
-    }
-}
 
 /// The least θ that keeps every viewport within `max_marks`. `boxes` is the viewport's size in mark boxes.
 pub fn density_theta(boxes: [f64; 2], max_marks: u32) -> f64 {
@@ -75,109 +29,6 @@ pub fn density_theta(boxes: [f64; 2], max_marks: u32) -> f64 {
     let theta_for = |columns: u32| (boxes[0] / f64::from(columns)).max(boxes[1] / f64::from(max_marks / columns));
     // A viewport includes both edges, so a spacing that divides it exactly would let in one more column.
     (1..=max_marks).map(theta_for).fold(f64::INFINITY, f64::min) * (1.0 + 1e-10)
-}
-
-/// How the values along an axis are spaced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Projection {
-    Linear,
-    Log,
-    /// Web Mercator, from degrees to the units of a longitude.
-    Latitude,
-}
-
-// The system's functions may differ in the last bit between the machines that build and serve a plot; libm's do not.
-impl Projection {
-    /// The value on a scale along which the axis is linear.
-    #[inline(always)]
-    pub fn straighten(self, value: f64) -> f64 {
-        if self == Self::Linear { value } else { self.straighten_by_function(value) }
-    }
-
-    /// Kept out of line, so that the linear case is small enough to go into every loop over rows.
-    #[inline(never)]
-    fn straighten_by_function(self, value: f64) -> f64 {
-        match self {
-            Self::Linear => value,
-            Self::Log => libm::log(value),
-            Self::Latitude => libm::asinh(libm::tan(value.to_radians())).to_degrees(),
-        }
-    }
-
-    /// The inverse of [`Self::straighten`].
-    pub fn bend(self, straight: f64) -> f64 {
-        match self {
-            Self::Linear => straight,
-            Self::Log => libm::exp(straight),
-            Self::Latitude => libm::atan(libm::sinh(straight.to_radians())).to_degrees(),
-        }
-    }
-
-    /// The nearest value that can be straightened.
-    pub fn clamp(self, value: f64) -> f64 {
-        match self {
-            Self::Linear => value,
-            Self::Log => value.max(f64::MIN_POSITIVE),
-            Self::Latitude => value.clamp(-89.9, 89.9),
-        }
-    }
-}
-
-/// One axis, from its least to its greatest value. Flipping is left to the viewer.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Axis {
-    pub projection: Projection,
-    start: f64,
-    length: f64,
-}
-
-impl Axis {
-    pub fn new(extent: [f64; 2], projection: Projection) -> Self {
-        let [a, b] = extent.map(|end| projection.straighten(end));
-        Self { projection, start: a.min(b), length: (a - b).abs() }
-    }
-
-    /// 0 at the least value and 1 at the greatest.
-    #[inline]
-    pub fn fraction(&self, value: f64) -> f64 {
-        (self.projection.straighten(value) - self.start) / self.length
-    }
-
-    /// The inverse of [`Self::fraction`].
-    #[inline]
-    pub fn value_at(&self, fraction: f64) -> f64 {
-        self.projection.bend(self.straight_at(fraction))
-    }
-
-    /// Rounding moves a fraction by less than this, also on its way to a value and back.
-    pub fn rounding(&self) -> f64 {
-        let magnitude = self.start.abs() + self.length;
-        10.0 * END_ROUNDING + 64.0 * f64::EPSILON * (magnitude / self.length)
-    }
-
-    /// [`Self::value_at`], still straightened.
-    #[inline]
-    pub(crate) fn straight_at(&self, fraction: f64) -> f64 {
-        self.start + fraction * self.length
-    }
-
-    /// Where a value lies along a side of the plane that is cut into cells. A value on the edge between two cells is in
-    /// the upper one, and the axis's end is in the last.
-    #[inline]
-    fn along_cells(&self, value: f64, side: f64) -> f64 {
-        let offset = self.projection.straighten(value) - self.start;
-        // Dividing last keeps a round value on its edge: 29 / 100 * 100 is less than 29.
-        let product = offset * side;
-        let along = if product.is_finite() { product / self.length } else { offset / self.length * side };
-        if along >= side && along <= side * (1.0 + END_ROUNDING) { side.next_down() } else { along }
-    }
-
-    /// The inverse of [`Self::along_cells`].
-    fn value_along(&self, along: f64, side: f64) -> f64 {
-        let product = along * self.length;
-        let offset = if product.is_finite() { product / side } else { along / side * self.length };
-        self.projection.bend(self.start + offset)
-    }
 }
 
 /// Which rows form a mark, and where it stands.
