@@ -86,7 +86,7 @@ impl LevelView<'_> {
     pub fn decide(&self, fates: &mut [Fate]) {
         let grid = Grid::new(self.geometry, self.level);
         let mut near_lines = Vec::new();
-        for pass in [Pass::Interiors, Pass::Edges, Pass::Corners] {
+        for pass in Pass::ALL {
             let run = PassRun { view: self, grid: &grid, pass, incomplete: self.incomplete_zones(&grid, pass), fates };
             let by_thread = match pass {
                 Pass::Interiors => run.decide_interiors(),

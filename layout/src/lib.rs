@@ -5,7 +5,7 @@
 //!   `cluster` offers the same as values that own their contents.
 //! - `geometry` maps each `axis` onto the plane and fixes the spacing. `depth` chooses the number of levels.
 //! - `kdtree` cuts the plane into partitions, each with a `region`, and `morton` orders the rows within one.
-//! - `settle` runs all levels over one node of that tree, except those that `loners` lets a row skip.
+//! - `settle` runs all levels over one node of that tree, with `islands` as a shortcut through the deep ones.
 //! - On each level, `zones` cuts the plane along a fixed grid, and `fates` decides which clusters stay: with `greedy`
 //!   inside each zone, or with `doubt` where it sees only a part. Under the grid placement, `cells` decides instead.
 //! - `merger` then makes one cluster of each of the `families`, with `measure` and `hull`.
@@ -22,9 +22,9 @@ mod fates;
 mod geometry;
 mod greedy;
 mod hull;
+mod islands;
 mod kdtree;
 mod list;
-mod loners;
 mod measure;
 mod merged;
 mod merger;
@@ -35,6 +35,7 @@ mod polygon;
 mod rect;
 mod region;
 mod settle;
+mod sieving;
 mod sorting;
 mod summary;
 mod zones;
@@ -45,7 +46,6 @@ pub use depth::{PositionSample, choose_levels};
 pub use geometry::{Geometry, Placement, Point, density_theta};
 pub use kdtree::{KdTree, NodeId, Regrown, Signposts};
 pub use list::{ClusterList, ListedCluster};
-pub use loners::backlog_of_rows;
 pub use measure::{Function, Tally};
 pub use merged::{Merged, MergedRef, Offset};
 pub use morton::{spatial_order, split_spatially};
@@ -53,5 +53,5 @@ pub use points::{Points, Rank, RowId};
 pub use polygon::{Overlap, Polygon};
 pub use rect::Rect;
 pub use region::Region;
-pub use settle::settle_lists;
+pub use settle::{settle_lists, settle_rows};
 pub use summary::{Aggregation, Boundary, Group, Summary};

@@ -1,17 +1,18 @@
 //! Runs every level, from the deepest up, over the clusters of one node of the KD-tree.
 
 use crate::{
-    Aggregation, ClusterList, Geometry, Placement, Point, Points, Region, cells,
+    Aggregation, ClusterList, Geometry, ListedCluster, Placement, Point, Points, Region, cells,
     families::Families,
     fates::{self, Fate, LevelView},
+    islands::Islands,
     merger::Merger,
 };
 
 /// Settles all that depends on nothing outside `region`, and returns the backlog for the parent node.
 ///
-/// A backlog has for each level, in Z-order, the clusters whose fate is still open from that level up. A leaf starts
-/// with [`crate::backlog_of_rows`], and an inner node with what its two children returned, put together and sorted with
-/// [`ClusterList::sort`]. The root returns nothing.
+/// A backlog has for each level, in Z-order, the clusters whose fate is still open from that level up. An inner node
+/// starts with what its two children returned, put together and sorted with [`ClusterList::sort`]. The root returns
+/// nothing.
 ///
 /// `finish` is called with a level and the marks, in Z-order, that first appear on it when one zooms in. Each of them
 /// stays the same from there down to the level on which it was formed.
@@ -20,32 +21,66 @@ pub fn settle_lists(
     aggregation: &Aggregation,
     points: &Points,
     region: Region,
-    mut backlog: Vec<ClusterList>,
-    mut finish: impl FnMut(u8, &ClusterList),
+    backlog: Vec<ClusterList>,
+    finish: impl FnMut(u8, &ClusterList),
 ) -> Vec<ClusterList> {
-    backlog.resize_with(geometry.levels().into(), ClusterList::default);
-    let mut merger = Merger::new(geometry, aggregation, points);
-    let (mut staying, mut deferred_below) = (ClusterList::default(), Vec::<Point>::new());
-    for level in (0..geometry.levels()).rev() {
-        let deferred = &mut backlog[usize::from(level)];
-        let entering = staying.interleaved(std::mem::take(deferred));
-        let (clusters, ranks) = (entering.clusters(), &points.ranks);
+    Node { geometry, aggregation, points, region, islands: Islands::NONE }.settle(backlog, finish)
+}
+
+/// As [`settle_lists`], for a leaf. `rows` has a cluster for each row in `region`, in Z-order.
+pub fn settle_rows(
+    geometry: &Geometry,
+    aggregation: &Aggregation,
+    points: &Points,
+    region: Region,
+    rows: Vec<ListedCluster>,
+    finish: impl FnMut(u8, &ClusterList),
+) -> Vec<ClusterList> {
+    let islands = Islands::find(geometry, region, &rows, &points.ranks);
+    let backlog = islands.backlog(geometry, rows);
+    Node { geometry, aggregation, points, region, islands }.settle(backlog, finish)
+}
+
+struct Node<'a> {
+    geometry: &'a Geometry,
+    aggregation: &'a Aggregation,
+    points: &'a Points,
+    region: Region,
+    islands: Islands,
+}
+
+impl Node<'_> {
+    fn settle(self, mut backlog: Vec<ClusterList>, mut finish: impl FnMut(u8, &ClusterList)) -> Vec<ClusterList> {
+        backlog.resize_with(self.geometry.levels().into(), ClusterList::default);
+        let mut merger = Merger::new(self.geometry, self.aggregation, self.points);
+        let (mut staying, mut deferred_below) = (ClusterList::default(), Vec::<Point>::new());
+        for level in (0..self.geometry.levels()).rev() {
+            let deferred = &mut backlog[usize::from(level)];
+            let entering = staying.interleaved(std::mem::take(deferred));
+            let decide = |clusters: &[ListedCluster]| self.decide(level, clusters, &deferred_below);
+            let fates = self.islands.fates(level, entering.clusters(), decide);
+            let sorted_out = apply_fates(&mut merger, level, entering, &fates);
+            finish(level + 1, &sorted_out.ended);
+            (staying, *deferred) = (sorted_out.staying, sorted_out.deferred);
+            deferred_below.extend(deferred.clusters().iter().map(|cluster| cluster.at));
+        }
+        finish(0, &staying);
+        backlog
+    }
+
+    fn decide(&self, level: u8, clusters: &[ListedCluster], deferred_below: &[Point]) -> Vec<Fate> {
+        let (geometry, ranks) = (self.geometry, &self.points.ranks);
         let mut fates = match level == geometry.deepest() {
             true => fates::within_piles(clusters, ranks),
             false => vec![Fate::Stays; clusters.len()],
         };
-        let view = LevelView { geometry, level, region, clusters, ranks, deferred_below: &deferred_below };
+        let view = LevelView { geometry, level, region: self.region, clusters, ranks, deferred_below };
         match geometry.placement() {
             Placement::Representative => view.decide(&mut fates),
             Placement::Grid => cells::decide(&view, &mut fates),
         }
-        let sorted_out = apply_fates(&mut merger, level, entering, &fates);
-        finish(level + 1, &sorted_out.ended);
-        (staying, *deferred) = (sorted_out.staying, sorted_out.deferred);
-        deferred_below.extend(deferred.clusters().iter().map(|cluster| cluster.at));
+        fates
     }
-    finish(0, &staying);
-    backlog
 }
 
 struct SortedOut {

@@ -18,6 +18,8 @@ pub enum Pass {
 }
 
 impl Pass {
+    pub const ALL: [Self; 3] = [Self::Interiors, Self::Edges, Self::Corners];
+
     /// How many grid lines run through a zone of this pass.
     fn lines_per_zone(self) -> i64 {
         match self {

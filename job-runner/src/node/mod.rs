@@ -11,7 +11,7 @@ mod points;
 use backlog::PackedBacklog;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use ssv_layout::{ClusterList, Geometry, ListedCluster, NodeId, Points, RowId, backlog_of_rows, settle_lists};
+use ssv_layout::{ClusterList, Geometry, ListedCluster, NodeId, Points, RowId, settle_lists, settle_rows};
 use ssv_store::format::{
     DensityPart, KeyEntry, LevelStats, Naming, NewSegment, Ranking, RowTable, Segment, SegmentRole, SegmentWriter,
 };
@@ -76,6 +76,12 @@ pub struct NodeLayout<'a> {
     points: Points,
 }
 
+/// The clusters that a node starts with.
+enum Waiting {
+    Rows(Vec<ListedCluster>),
+    Backlog(Vec<ClusterList>),
+}
+
 /// What [`NodeLayout::write_marks`] has found.
 struct Settled {
     level_stats: Vec<LevelStats>,
@@ -103,10 +109,9 @@ impl<'a> NodeLayout<'a> {
         let density = density::pack(self.partitioning.density, &self.geometry, self.table, &self.points)?;
         let clusters = self.cluster_for_each_row();
         let mut rows: Vec<RowId> = clusters.iter().map(|cluster| cluster.row).collect();
-        let waiting = backlog_of_rows(&self.geometry, self.partitioning.tree.region(self.id), clusters);
 
         let mut writer = self.writer(SegmentRole::Partition);
-        let settled = self.write_marks(&mut writer, waiting)?;
+        let settled = self.write_marks(&mut writer, Waiting::Rows(clusters))?;
         // A row that is a mark by itself is already stored in that mark.
         rows.retain(|row| !settled.stands_alone[*row as usize]);
         writer.add_rows(&rows, &self.points, self.ranking)?;
@@ -122,7 +127,7 @@ impl<'a> NodeLayout<'a> {
     pub fn seam(&self, mut waiting: Vec<ClusterList>) -> Result<LaidOut> {
         waiting.iter_mut().for_each(ClusterList::sort);
         let mut writer = self.writer(SegmentRole::Seam);
-        let settled = self.write_marks(&mut writer, waiting)?;
+        let settled = self.write_marks(&mut writer, Waiting::Backlog(waiting))?;
         self.finish(writer, settled)
     }
 
@@ -146,7 +151,7 @@ impl<'a> NodeLayout<'a> {
         clusters
     }
 
-    fn write_marks(&self, writer: &mut SegmentWriter, waiting: Vec<ClusterList>) -> Result<Settled> {
+    fn write_marks(&self, writer: &mut SegmentWriter, waiting: Waiting) -> Result<Settled> {
         let Self { partitioning, geometry, points, .. } = self;
         let aggregation = partitioning.blueprint.aggregation();
         let mut level_stats = vec![LevelStats::default(); geometry.levels().into()];
@@ -162,7 +167,10 @@ impl<'a> NodeLayout<'a> {
             }
         };
         let region = partitioning.tree.region(self.id);
-        let for_parent = settle_lists(geometry, &aggregation, points, region, waiting, take_marks);
+        let for_parent = match waiting {
+            Waiting::Rows(rows) => settle_rows(geometry, &aggregation, points, region, rows, take_marks),
+            Waiting::Backlog(backlog) => settle_lists(geometry, &aggregation, points, region, backlog, take_marks),
+        };
         written?;
         Ok(Settled { level_stats, stands_alone, for_parent })
     }

@@ -14,7 +14,7 @@ use proptest::{
     sample::select,
     test_runner::{Config, RngSeed},
 };
-use ssv_layout::{Boundary, Points, PositionSample, Rank, choose_levels, density_theta};
+use ssv_layout::{Boundary, Placement, Points, PositionSample, Rank, choose_levels, density_theta};
 
 fn cases() -> impl Strategy<Value = Case> {
     let data = (any::<u64>(), 1..2500usize, select(&Shape::ALL[..]), select(&Importance::ALL[..]));
@@ -140,6 +140,20 @@ fn cuts_through_dense_zones_change_no_mark() {
     for (seed, shape) in (0..).zip(Shape::ALL) {
         for (importance, levels) in Importance::ALL.into_iter().zip([1, 2].into_iter().cycle()) {
             let case = Case { seed, rows: 60_000, shape, importance, levels, span: [70.0, 45.0], ..Case::default() };
+            let [whole, split] = [Plot::build_plainly(&case, case.points()), Plot::build(&case, case.points(), 9000)];
+            assert!(whole.described() == split.described(), "{case:?}");
+        }
+    }
+}
+
+#[test]
+fn islands_change_no_mark() {
+    let kinds = [(Placement::Representative, 2.0), (Placement::Representative, 1.3), (Placement::Grid, 3.0)];
+    for (seed, shape) in (0..).zip(Shape::ALL) {
+        for (importance, (placement, zoom)) in Importance::ALL.into_iter().zip(kinds.into_iter().cycle()) {
+            // The plane has many zones, and the rows thin out a few levels above the deepest.
+            let (rows, levels, span) = (20_000, 6, [90.0, 70.0]);
+            let case = Case { seed, rows, shape, importance, zoom, levels, span, placement, ..Case::default() };
             let [whole, split] = [Plot::build_plainly(&case, case.points()), Plot::build(&case, case.points(), 9000)];
             assert!(whole.described() == split.described(), "{case:?}");
         }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use ssv_layout::{
-    Aggregation, Cluster, ClusterList, Geometry, KdTree, ListedCluster, Points, Region, RowId, backlog_of_rows, settle,
-    settle_lists, spatial_order,
+    Aggregation, Cluster, ClusterList, Geometry, KdTree, ListedCluster, Points, Region, RowId, settle, settle_lists,
+    settle_rows, spatial_order,
 };
 
 use crate::data::Case;
@@ -34,12 +34,18 @@ impl Plot {
 
         let (mut levels, mut backlogs) = (vec![Vec::new(); case.levels.into()], Vec::<Vec<ClusterList>>::new());
         for node in 0..=tree.root() {
-            let backlog = match tree.children(node) {
-                None => backlog_of_rows(&geometry, tree.region(node), std::mem::take(&mut rows[node as usize])),
-                Some([low, high]) => backlogs[low as usize].iter().zip(&backlogs[high as usize]).map(joined).collect(),
-            };
             let finish = |first, marks: &ClusterList| add_to_levels(&mut levels, first, marks.to_clusters(&points));
-            backlogs.push(settle_lists(&geometry, &aggregation, &points, tree.region(node), backlog, finish));
+            let region = tree.region(node);
+            backlogs.push(match tree.children(node) {
+                None => {
+                    let rows = std::mem::take(&mut rows[node as usize]);
+                    settle_rows(&geometry, &aggregation, &points, region, rows, finish)
+                }
+                Some([low, high]) => {
+                    let backlog = backlogs[low as usize].iter().zip(&backlogs[high as usize]).map(joined).collect();
+                    settle_lists(&geometry, &aggregation, &points, region, backlog, finish)
+                }
+            });
         }
         assert_eq!(size(&backlogs[tree.root() as usize]), 0, "the root settles everything");
         let handed_on = tree.leaves().map(|leaf| size(&backlogs[leaf as usize])).sum();
