@@ -31,7 +31,8 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     std::thread::scope(|scope| {
         // A partition is stored while its thread lays out the next, so that no core waits for a disk or a network.
         let (errands, partitioning) = (Errands::new(scope, job.units_at_once), &partitioning);
-        job.for_each_unit(&share.of(shuffle.batches()), |batch| {
+        let read_ahead = |batch| shuffle.read_ahead(batch);
+        job.for_each_unit_reading_ahead(&share.of(shuffle.batches()), read_ahead, |batch| {
             for partition in shuffle.open_batch(batch)? {
                 let receipt = Staged::NodeReport.of(leaves[partition] as usize);
                 if !staging.has(receipt)? {

@@ -93,6 +93,22 @@ impl Job<'_> {
         })
     }
 
+    /// As [`Self::for_each_unit`]. `read_ahead` hears of each unit one turn early, so that the disk can fetch its input
+    /// while the cores work on the units before it.
+    pub(crate) fn for_each_unit_reading_ahead(
+        &self,
+        units: &[usize],
+        read_ahead: impl Fn(usize) + Sync,
+        work: impl Fn(usize) -> Result<()> + Sync,
+    ) -> Result<()> {
+        self.for_each_unit(&Share::ALL.of(units.len()), |place| {
+            if let Some(next) = units.get(place + self.units_at_once) {
+                read_ahead(*next);
+            }
+            work(units[place])
+        })
+    }
+
     /// As [`Self::for_each_unit`]. `gather` takes the result of each unit as it ends, one at a time.
     pub(crate) fn gather_units<T>(
         &self,

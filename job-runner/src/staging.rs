@@ -90,6 +90,10 @@ impl Staging<'_> {
         Ok(self.store.staged(self.build, key)?.is_some())
     }
 
+    pub fn read_ahead(self, keys: impl Iterator<Item = StageKey>) {
+        self.store.read_staged_ahead(self.build, &Vec::from_iter(keys));
+    }
+
     /// An entry that was staged without [`Self::put_bytes`], and so is not to be decompressed.
     pub fn get_as_stored(self, key: StageKey) -> Result<Vec<u8>> {
         let missing = || {

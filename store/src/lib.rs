@@ -4,6 +4,7 @@
 //! - `store` is what a store must offer. `embedded` is one SQLite file, and `postgres` is plain PostgreSQL or Citus.
 //!   `catalog` has the rules by which both share and free segments.
 //! - `snapshot` reads one build, and keeps it from being freed meanwhile.
+//! - `read_ahead` keeps a disk busy while a build computes.
 //! - `format_1` reads what the first release stored, and has the types that programs of that time use.
 
 mod build_id;
@@ -13,6 +14,7 @@ mod error;
 pub mod format;
 mod format_1;
 pub mod postgres;
+mod read_ahead;
 mod snapshot;
 mod store;
 
@@ -20,6 +22,7 @@ use std::{path::Path, sync::Arc};
 
 pub use build_id::BuildId;
 pub use error::{Error, Result};
+pub use read_ahead::read_ahead;
 pub use snapshot::Snapshot;
 pub use store::{BuildLock, BuildRecord, Hold, StageKey, Store};
 

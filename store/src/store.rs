@@ -82,6 +82,8 @@ pub trait Store: Send + Sync {
     fn staged(&self, build: &BuildId, key: StageKey) -> Result<Option<Vec<u8>>>;
     /// Every part of one owner, in order.
     fn staged_parts(&self, build: &BuildId, kind: i16, owner: u32) -> Result<Vec<(i64, Vec<u8>)>>;
+    /// Says that these entries will soon be read. It does not wait for them, and passes over those that are missing.
+    fn read_staged_ahead(&self, _build: &BuildId, _keys: &[StageKey]) {}
     fn unstage(&self, build: &BuildId, keys: &[StageKey]) -> Result<()>;
     fn drop_staging(&self, build: &BuildId) -> Result<()>;
 

@@ -97,7 +97,8 @@ pub fn read(job: &Job, share: Share, Opened { source, bookmark }: &Opened, recal
     }
     // Files that hold no rows may have no unit, but the later phases need a receipt.
     let units = source.units().max(1);
-    job.for_each_unit(&share.of(units), |unit| {
+    let read_ahead = |unit| source.read_ahead(unit);
+    job.for_each_unit_reading_ahead(&share.of(units), read_ahead, |unit| {
         job.staging().once(Staged::Ingested.of(unit), || {
             let stopwatch = Stopwatch::start("ingest", unit);
             let rows = match source.invitation() {

@@ -43,7 +43,10 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     let partitioning = Partitioning::staged(staging)?;
     job.progress.start(BuildPhase::Partition, Some(partitioning.units.len() as u64));
     let signposts = partitioning.tree.signposts(partitioning.geometry().size());
-    job.for_each_unit(&share.of(partitioning.units.len()), |unit| {
+    // The chunks that were written last are the likeliest to be still in memory.
+    let last_first = Vec::from_iter(share.of(partitioning.units.len()).into_iter().rev());
+    let read_ahead = |unit: usize| staging.read_ahead(partitioning.units[unit].iter().map(Chunk::key));
+    job.for_each_unit_reading_ahead(&last_first, read_ahead, |unit| {
         staging.once(Staged::Moved.of(unit), || Ok(((), move_rows(job, &partitioning, &signposts, unit)?)))?;
         job.progress.advance(1);
         Ok(())

@@ -108,15 +108,24 @@ impl Shuffle<'_> {
         self.partitions.div_ceil(self.batch_size())
     }
 
+    /// The entry that a unit sends to a batch.
+    fn entry(self, unit: usize, batch: usize) -> StageKey {
+        let kind = if self.batch_size() == 1 { self.lane.parcels } else { self.lane.bundle };
+        kind.key(batch, unit as i64)
+    }
+
     /// `parcels` has one for each partition, in order.
     pub fn send(self, unit: usize, parcels: impl Iterator<Item = Result<OwnedParcel>>) -> Result<()> {
-        let kind = if self.batch_size() == 1 { self.lane.parcels } else { self.lane.bundle };
-        let mut entries = Vec::from_iter((0..self.batches()).map(|batch| (kind.key(batch, unit as i64), Vec::new())));
+        let mut entries = Vec::from_iter((0..self.batches()).map(|batch| (self.entry(unit, batch), Vec::new())));
         for (partition, parcel) in parcels.enumerate() {
             let OwnedParcel { rows, keys } = &parcel?;
             Parcel { rows, keys }.append_to(&mut entries[partition / self.batch_size()].1)?;
         }
         Ok(self.staging.store.stage(self.staging.build, &entries)?)
+    }
+
+    pub fn read_ahead(self, batch: usize) {
+        self.staging.read_ahead((0..self.units).map(|unit| self.entry(unit, batch)));
     }
 
     /// Makes the partitions of a batch ready to receive, and returns them.
@@ -130,7 +139,7 @@ impl Shuffle<'_> {
 
     /// Returns the bundles that were emptied.
     fn sort_out(self, batch: usize, partitions: Range<usize>) -> Result<Vec<StageKey>> {
-        let bundles = Vec::from_iter((0..self.units).map(|unit| self.lane.bundle.key(batch, unit as i64)));
+        let bundles = Vec::from_iter((0..self.units).map(|unit| self.entry(unit, batch)));
         let (mut runs, mut bytes) = (vec![Vec::new(); partitions.len()], 0);
         let (stopwatch, mut all_bytes) = (Stopwatch::start("sort", batch), 0);
         for (unit, key) in bundles.iter().enumerate() {

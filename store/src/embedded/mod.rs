@@ -138,6 +138,10 @@ impl Store for EmbeddedStore {
         self.staging.read_parts(build, kind, owner)
     }
 
+    fn read_staged_ahead(&self, build: &BuildId, keys: &[StageKey]) {
+        keys.iter().for_each(|key| self.staging.read_ahead(build, *key));
+    }
+
     fn unstage(&self, build: &BuildId, keys: &[StageKey]) -> Result<()> {
         keys.iter().try_for_each(|key| self.staging.remove(build, *key))
     }

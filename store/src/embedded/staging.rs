@@ -8,7 +8,7 @@ use std::{
 
 use tempfile::NamedTempFile;
 
-use crate::{BuildId, Error, Result, StageKey};
+use crate::{BuildId, Error, Result, StageKey, read_ahead};
 
 pub struct StagingFolder {
     pub root: PathBuf,
@@ -40,6 +40,12 @@ impl StagingFolder {
     pub fn read(&self, build: &BuildId, key: StageKey) -> Result<Option<Vec<u8>>> {
         let path = self.file(build, key);
         unless(ErrorKind::NotFound, &path, fs::read(&path))
+    }
+
+    pub fn read_ahead(&self, build: &BuildId, key: StageKey) {
+        if let Ok(file) = fs::File::open(self.file(build, key)) {
+            read_ahead(&file, 0..file.metadata().map_or(0, |metadata| metadata.len()));
+        }
     }
 
     pub fn read_parts(&self, build: &BuildId, kind: i16, owner: u32) -> Result<Vec<(i64, Vec<u8>)>> {

@@ -179,6 +179,12 @@ impl Store for PostgresStore {
         self.staged_range(build, StageKey { kind, owner, part: i64::MIN }, i64::MAX)
     }
 
+    fn read_staged_ahead(&self, build: &BuildId, keys: &[StageKey]) {
+        if let Some(scratch) = self.scratch(build) {
+            keys.iter().for_each(|key| scratch.read_ahead(*key));
+        }
+    }
+
     fn unstage(&self, build: &BuildId, keys: &[StageKey]) -> Result<()> {
         let scratch = self.scratch(build);
         let is_elsewhere = |key: &StageKey| !scratch.as_ref().is_some_and(|scratch| scratch.remove(*key));

@@ -10,7 +10,7 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use crate::{Error, Result, StageKey, locked};
+use crate::{Error, Result, StageKey, locked, read_ahead};
 
 /// A file is freed with the last of its entries. Smaller files would be freed sooner, but each takes a descriptor.
 const FILE_BYTES: u64 = 512 << 20;
@@ -78,6 +78,12 @@ impl Scratch {
             Ok((part, bytes))
         };
         self.extents(first, last_part).into_iter().map(read_one).collect()
+    }
+
+    pub fn read_ahead(&self, key: StageKey) {
+        for (_, Extent { file, start, length }) in self.extents(key, key.part) {
+            read_ahead(&file, start..start + length as u64);
+        }
     }
 
     /// Returns whether the key was here.

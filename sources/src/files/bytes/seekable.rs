@@ -3,6 +3,7 @@
 use std::{
     fs::File,
     io::{self, Read, Seek, SeekFrom},
+    ops::Range,
     os::unix::fs::FileExt,
     sync::Arc,
 };
@@ -33,6 +34,12 @@ impl Seekable {
 
     pub fn size(&self) -> u64 {
         self.size
+    }
+
+    pub fn read_ahead(&self, range: Range<u64>) {
+        if let Bytes::File(file) = &self.bytes {
+            ssv_store::read_ahead(file, range);
+        }
     }
 
     pub fn at(&self, position: u64) -> Self {

@@ -168,6 +168,15 @@ impl Source for Files {
         format!("row {} of {}", above + rows_before + 1, table.name())
     }
 
+    /// Text is read in order, which the system notices by itself.
+    fn read_ahead(&self, unit: usize) {
+        let Unit { file, part } = self.units[unit];
+        let File { table, origins, .. } = &self.files[file];
+        if let Contents::Typed(typed) = &table.contents {
+            typed.read_ahead(part, origins).ok();
+        }
+    }
+
     fn read(&self, unit: usize, _strand: usize, sink: &mut dyn RowSink) -> Result<()> {
         let Unit { file, part } = self.units[unit];
         let File { table, origins, ranges } = &self.files[file];

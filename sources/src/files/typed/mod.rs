@@ -17,7 +17,7 @@ use ssv_crds::Format;
 
 use self::{batches::Emitter, parquet::Part};
 use super::{
-    bytes::Input,
+    bytes::{Input, Place},
     damage::without_panic,
     origin::{Origin, Request},
 };
@@ -81,6 +81,18 @@ impl TypedFile {
             route.map(|route| route.storage()).map_err(refuse)
         };
         columns.iter().zip(origins).map(storage).collect()
+    }
+
+    /// Only for a local Parquet file of several parts. Any other file would have to be downloaded or unpacked for it.
+    pub fn read_ahead(&self, unit: usize, origins: &[Origin]) -> Result<()> {
+        let (Some(parts @ [_, _, ..]), Place::Local(_)) = (self.parts.as_deref(), &self.input.place) else {
+            return Ok(());
+        };
+        let columns = Vec::from_iter(origins.iter().filter_map(Origin::location).map(|location| location.index));
+        without_panic(&self.input, || {
+            parquet::ParquetFile::open(&self.input)?.read_ahead(&parts[unit], &columns);
+            Ok(())
+        })
     }
 
     /// `readings` are for the values that come from the names of folders.

@@ -30,6 +30,9 @@ const UNIT_ROWS: u64 = 500_000;
 
 const BATCH_ROWS: usize = 4096;
 
+/// Of each column in a row group. The rest of a huge one might leave the system's cache again before it is read.
+const MOST_BYTES_AHEAD: u64 = 32 << 20;
+
 impl Length for Seekable {
     fn len(&self) -> u64 {
         self.size()
@@ -116,6 +119,16 @@ impl<'a> ParquetFile<'a> {
         }
         parts.push(part);
         parts
+    }
+
+    pub fn read_ahead(&self, part: &Part, columns: &[usize]) {
+        let (groups, leaves) = (self.metadata.metadata().row_groups(), self.metadata.parquet_schema());
+        for group in part.row_groups.iter().filter_map(|group| groups.get(*group)) {
+            for leaf in (0..group.num_columns()).filter(|leaf| columns.contains(&leaves.get_column_root_idx(*leaf))) {
+                let (start, length) = group.column(leaf).byte_range();
+                self.bytes.read_ahead(start..start + length.min(MOST_BYTES_AHEAD));
+            }
+        }
     }
 
     pub fn read(&self, part: &Part, emitter: &mut Emitter, sink: &mut dyn RowSink) -> Result<()> {
