@@ -27,12 +27,12 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     // This fails unless every unit of the partition phase has left its receipt.
     (0..partitioning.units.len()).try_for_each(|unit| staging.get::<()>(Staged::Moved.of(unit)))?;
     let (shuffle, leaves) = (partitioning.shuffle(staging), partitioning.open_leaves());
-    job.progress.start(BuildPhase::Cluster, Some(shuffle.partitions as u64));
+    job.progress.start(BuildPhase::Cluster, Some(leaves.len() as u64));
     std::thread::scope(|scope| {
         // A partition is stored while its thread lays out the next, so that no core waits for a disk or a network.
         let (errands, partitioning) = (Errands::new(scope, job.units_at_once), &partitioning);
         let read_ahead = |batch| shuffle.read_ahead(batch);
-        job.for_each_unit_reading_ahead(&share.of(shuffle.batches()), read_ahead, |batch| {
+        job.for_each_unit_reading_ahead(&share.of(shuffle.batches.count()), read_ahead, |batch| {
             for partition in shuffle.open_batch(batch)? {
                 let receipt = Staged::NodeReport.of(leaves[partition] as usize);
                 if !staging.has(receipt)? {

@@ -36,7 +36,11 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
     let take = |node: NodeId| !taken[node as usize].swap(true, Ordering::Relaxed);
 
     job.progress.start(BuildPhase::Merge, Some(seams.len() as u64));
-    job.for_each_unit(&share.of(lowest.len()), |unit| {
+    let read_ahead = |unit: usize| {
+        let children = tree.children(*lowest[unit]).into_iter().flatten();
+        staging.read_ahead(children.map(|child| Staged::Backlog.of(child as usize)));
+    };
+    job.for_each_unit_reading_ahead(&share.of(lowest.len()), read_ahead, |unit| {
         let mut seam = *lowest[unit];
         loop {
             staging.once(Staged::NodeReport.of(seam as usize), || lay_out(job, &partitioning, seam))?;

@@ -3,9 +3,11 @@
 //! - `arrivals` are the rows to place. For a plot with updates and a key, `winners` leaves one of each key.
 //! - `partitioning` decides the blueprint and the KD-tree, with the axes from `extent` or `room`, and the opening view
 //!   from `bulk`. `tasks` says what becomes of each node.
-//! - `shuffle` carries rows to their partitions, and with them the entries that `keys` collects for the index of keys.
+//! - `shuffle` carries rows to their partitions, in `batches`, and with them the entries that `keys` collects for the
+//!   index of keys.
 
 mod arrivals;
+mod batches;
 mod bulk;
 mod extent;
 mod keys;
@@ -16,6 +18,7 @@ mod tasks;
 mod winners;
 
 pub use arrivals::{Arrivals, Handover, count_groups};
+pub use batches::Batches;
 use keys::KeyCollector;
 pub use partitioning::Partitioning;
 use shuffle::OwnedParcel;

@@ -10,6 +10,7 @@ use ssv_store::format::{
 };
 
 use super::{
+    batches::Batches,
     bulk, extent, room,
     shuffle::{Lane, Shuffle, into_units},
     tasks::Tasks,
@@ -33,6 +34,8 @@ pub struct Partitioning {
     pub tasks: Tasks,
     /// The chunks of each unit of the partition phase.
     pub units: Vec<Vec<Chunk>>,
+    /// Of the leaves that are laid out.
+    pub batches: Batches,
     pub source_stamp: String,
 }
 
@@ -63,11 +66,21 @@ impl Partitioning {
             tasks: Tasks::of_all_nodes(&one_leaf, job.build.clone()),
             tree: one_leaf,
             units: into_units(chunks),
+            batches: Batches::of_equal(1),
             source_stamp: String::new(),
         };
         partitioning.tree = partitioning.regrow(spec, &partitioning.tree, &[partitioning.tree.root()], &sample).tree;
         partitioning.tasks = Tasks::of_all_nodes(&partitioning.tree, job.build.clone());
+        partitioning.batches = Batches::by_weight(&partitioning.count_by_leaf(&sample));
         Ok(partitioning)
+    }
+
+    fn count_by_leaf(&self, positions: &[Point]) -> Vec<usize> {
+        let (geometry, mut counts) = (self.geometry(), vec![0; self.tree.leaves().len()]);
+        for (turn, position) in (0..).zip(positions) {
+            counts[self.tree.leaf_for(geometry.place(*position), turn) as usize] += 1;
+        }
+        counts
     }
 
     /// Cuts up the `stumps` of a tree on this plane. `sample` has positions of their rows.
@@ -91,8 +104,8 @@ impl Partitioning {
         self.tree.leaves().filter(|leaf| self.tasks.lays_out(*leaf)).collect()
     }
 
-    pub fn shuffle<'a>(&self, staging: Staging<'a>) -> Shuffle<'a> {
-        Shuffle { staging, lane: Lane::ROWS, units: self.units.len(), partitions: self.open_leaves().len() }
+    pub fn shuffle<'a>(&'a self, staging: Staging<'a>) -> Shuffle<'a> {
+        Shuffle { staging, lane: Lane::ROWS, units: self.units.len(), batches: &self.batches }
     }
 }
 

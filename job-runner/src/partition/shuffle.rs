@@ -9,6 +9,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use ssv_store::StageKey;
 
+use super::batches::Batches;
 use crate::{
     Error, Result,
     ingest::Chunk,
@@ -18,11 +19,6 @@ use crate::{
 
 /// A unit of the partition phase holds this much in memory, and so does the sorting of a batch.
 const UNIT_BYTES: usize = 48 << 20;
-
-/// With up to this many partitions, entries are large enough that a second pass would cost more than it saves.
-const MOST_UNBATCHED: usize = 512;
-
-const MOST_BATCHES: usize = 256;
 
 /// What one unit has for one partition, compressed.
 pub struct OwnedParcel {
@@ -96,30 +92,26 @@ pub struct Shuffle<'a> {
     pub staging: Staging<'a>,
     pub lane: Lane,
     pub units: usize,
-    pub partitions: usize,
+    pub batches: &'a Batches,
 }
 
 impl Shuffle<'_> {
-    fn batch_size(self) -> usize {
-        if self.partitions <= MOST_UNBATCHED { 1 } else { self.partitions.div_ceil(MOST_BATCHES) }
-    }
-
-    pub fn batches(self) -> usize {
-        self.partitions.div_ceil(self.batch_size())
-    }
-
     /// The entry that a unit sends to a batch.
     fn entry(self, unit: usize, batch: usize) -> StageKey {
-        let kind = if self.batch_size() == 1 { self.lane.parcels } else { self.lane.bundle };
+        let kind = if self.batches.are_single() { self.lane.parcels } else { self.lane.bundle };
         kind.key(batch, unit as i64)
     }
 
     /// `parcels` has one for each partition, in order.
-    pub fn send(self, unit: usize, parcels: impl Iterator<Item = Result<OwnedParcel>>) -> Result<()> {
-        let mut entries = Vec::from_iter((0..self.batches()).map(|batch| (self.entry(unit, batch), Vec::new())));
-        for (partition, parcel) in parcels.enumerate() {
-            let OwnedParcel { rows, keys } = &parcel?;
-            Parcel { rows, keys }.append_to(&mut entries[partition / self.batch_size()].1)?;
+    pub fn send(self, unit: usize, mut parcels: impl Iterator<Item = Result<OwnedParcel>>) -> Result<()> {
+        let mut entries = Vec::new();
+        for batch in 0..self.batches.count() {
+            let mut entry = Vec::new();
+            for parcel in parcels.by_ref().take(self.batches.partitions_of(batch).len()) {
+                let OwnedParcel { rows, keys } = &parcel?;
+                Parcel { rows, keys }.append_to(&mut entry)?;
+            }
+            entries.push((self.entry(unit, batch), entry));
         }
         Ok(self.staging.store.stage(self.staging.build, &entries)?)
     }
@@ -130,8 +122,8 @@ impl Shuffle<'_> {
 
     /// Makes the partitions of a batch ready to receive, and returns them.
     pub fn open_batch(self, batch: usize) -> Result<Range<usize>> {
-        let partitions = batch * self.batch_size()..self.partitions.min((batch + 1) * self.batch_size());
-        if self.batch_size() > 1 {
+        let partitions = self.batches.partitions_of(batch);
+        if !self.batches.are_single() {
             self.staging.once(self.lane.sorted.of(batch), || Ok(((), self.sort_out(batch, partitions.clone())?)))?;
         }
         Ok(partitions)
@@ -171,16 +163,16 @@ impl Shuffle<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{super::batches::MOST_UNBATCHED, *};
 
     #[test]
     fn each_partition_receives_its_own_parcels_in_order() {
-        for (partitions, batches) in [(3, 3), (MOST_UNBATCHED + 2, 172)] {
+        for (partitions, batches) in [(3, 3), (MOST_UNBATCHED + 2, 256)] {
             let folder = tempfile::tempdir().unwrap();
             let (store, build) = (ssv_store::open(folder.path().join("s").to_str().unwrap()).unwrap(), 1.into());
             store.begin("plot", &build).unwrap();
-            let shuffle =
-                Shuffle { staging: Staging { store: &*store, build: &build }, lane: Lane::ROWS, units: 3, partitions };
+            let staging = Staging { store: &*store, build: &build };
+            let shuffle = Shuffle { staging, lane: Lane::ROWS, units: 3, batches: &Batches::of_equal(partitions) };
             // One parcel is so large that its batch is sorted in two goes.
             let content = |unit, partition| {
                 let rows = vec![unit as u8; if (unit, partition) == (1, 1) { UNIT_BYTES } else { partition % 5 }];
@@ -190,7 +182,7 @@ mod tests {
                 let parcels = (0..partitions).map(|partition| content(unit, partition));
                 shuffle.send(unit, parcels.map(|[rows, keys]| Ok(OwnedParcel { rows, keys }))).unwrap();
             }
-            assert_eq!(shuffle.batches(), batches);
+            assert_eq!(shuffle.batches.count(), batches);
             let opened = || Vec::from_iter((0..batches).flat_map(|batch| shuffle.open_batch(batch).unwrap()));
             assert_eq!([opened(), opened()], [(); 2].map(|()| Vec::from_iter(0..partitions)));
             for partition in 0..partitions {

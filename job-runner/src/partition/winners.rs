@@ -13,6 +13,7 @@ use ssv_store::{
 };
 
 use super::{
+    batches::Batches,
     keys::partition_of,
     shuffle::{Lane, OwnedParcel, Shuffle, into_units},
 };
@@ -45,6 +46,8 @@ pub struct Contest<'a> {
     key_column: usize,
     /// The chunks of changes in each unit.
     units: Vec<Vec<Chunk>>,
+    /// Of the buckets.
+    batches: Batches,
     /// Whether there are stored rows, for which each bucket stages its [`RetiredKeys`].
     retires: bool,
 }
@@ -59,12 +62,13 @@ struct Contender<'a> {
 impl<'a> Contest<'a> {
     pub fn new(job: &'a Job, columns: &'a [Column], key: &Text, changes: Vec<Chunk>, retires: bool) -> Result<Self> {
         let key_column = key_column_of(key, columns)?;
-        Ok(Self { job, columns, key_column, units: into_units(changes), retires })
+        let units = into_units(changes);
+        Ok(Self { job, columns, key_column, batches: Batches::of_equal(units.len().max(1)), units, retires })
     }
 
     /// Each bucket stages the keys of its skipped rows.
     pub fn buckets(&self) -> usize {
-        self.units.len().max(1)
+        self.batches.all_partitions()
     }
 
     /// Returns the rows of all winners that are fresh, and that delete nothing.
@@ -73,7 +77,7 @@ impl<'a> Contest<'a> {
         job.for_all_units(share, self.units.len(), |unit| {
             staging.once(Staged::ChangesMoved.of(unit), || Ok(((), self.send(unit)?)))
         })?;
-        job.for_all_units(share, shuffle.batches(), |batch| {
+        job.for_all_units(share, self.batches.count(), |batch| {
             let mut buckets = shuffle.open_batch(batch)?;
             buckets.try_for_each(|bucket| staging.once(Staged::Winners.of(bucket), || self.decide(bucket)))
         })?;
@@ -83,12 +87,7 @@ impl<'a> Contest<'a> {
     }
 
     fn shuffle(&self) -> Shuffle<'_> {
-        Shuffle {
-            staging: self.job.staging(),
-            lane: Lane::CHANGES,
-            units: self.units.len(),
-            partitions: self.buckets(),
-        }
+        Shuffle { staging: self.job.staging(), lane: Lane::CHANGES, units: self.units.len(), batches: &self.batches }
     }
 
     /// Sends only the unit's own winners, so that a key with very many changes does not fill its bucket. Returns the

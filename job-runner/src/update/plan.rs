@@ -17,7 +17,7 @@ use super::{
 use crate::{
     Error, Job, Result, Share,
     ingest::{Ingested, StagedRows, Statistics, Weights},
-    partition::{Arrivals, Handover, Partitioning, Task, Tasks},
+    partition::{Arrivals, Batches, Handover, Partitioning, Task, Tasks},
     staging::{Staged, Staging},
 };
 
@@ -137,6 +137,7 @@ impl Planner<'_> {
         let regrown = partitioning.regrow(job.spec(), &base.ledger.tree, self.stumps, &statistics.sample);
         partitioning.tasks = self.tasks(&regrown)?;
         partitioning.tree = regrown.tree;
+        partitioning.batches = Batches::of_equal(partitioning.open_leaves().len());
         if partitioning.tasks.target == job.build {
             partitioning.group_numbers = base.manifest.group_numbers.carried_over(earlier, &partitioning.blueprint);
         }
