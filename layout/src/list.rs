@@ -7,7 +7,10 @@ use std::num::NonZeroU32;
 
 use rayon::prelude::*;
 
-use crate::{Aggregation, Geometry, Group, MergedRef, Offset, Point, Points, RowId, Tally, geometry::pile, morton};
+use crate::{
+    Aggregation, Geometry, Group, MergedRef, Offset, Point, Points, RowId, Tally, geometry::pile, morton,
+    sieving::keep_if,
+};
 
 /// Some rows. The most important one is their representative, and the cluster stands where that row does.
 #[derive(Clone, Copy, Debug)]
@@ -160,8 +163,8 @@ impl ClusterList {
     }
 
     /// `keeps` is asked for each cluster in turn.
-    pub(crate) fn retain(&mut self, keeps: impl FnMut(&ListedCluster) -> bool) {
-        self.clusters.retain(keeps);
+    pub(crate) fn retain(&mut self, mut keeps: impl FnMut(&ListedCluster) -> bool) {
+        keep_if(&mut self.clusters, |cluster| keeps(cluster));
     }
 
     /// Puts the clusters in Z-order. Those of one pile keep their order.

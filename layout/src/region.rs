@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Point;
+use crate::{Point, Rect, geometry::pile};
 
 /// From `start` up to but without `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,6 +14,12 @@ pub struct Region {
 impl Region {
     pub const EVERYWHERE: Self = Self { start: [0; 2], end: [i64::MAX; 2] };
     pub(crate) const NOWHERE: Self = Self { start: [0; 2], end: [0; 2] };
+
+    /// The smallest that holds the points.
+    pub(crate) fn around(points: impl Iterator<Item = Point>) -> Self {
+        let of_box = |Rect { min, max }| Self { start: pile(min), end: pile(max).map(|last| last + 1) };
+        Rect::around(points).map_or(Self::NOWHERE, of_box)
+    }
 
     pub(crate) fn covers(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.start[axis] <= other.start[axis] && other.end[axis] <= self.end[axis])

@@ -110,6 +110,6 @@ fn apply_fates(merger: &mut Merger, level: u8, mut entering: ClusterList, fates:
     }
     let mut in_a_family = (0..).zip(fates).map(|(index, fate)| fate.is_a_join() | families.is_joined(index));
     // A cluster that was formed on this very level has never been a mark, only a part of one.
-    entering.retain(|cluster| in_a_family.next() == Some(true) && cluster.formed_on > level);
+    entering.retain(|cluster| (in_a_family.next() == Some(true)) & (cluster.formed_on > level));
     SortedOut { staying, deferred, ended: entering }
 }

@@ -38,8 +38,8 @@ impl<'a> Referee<'a> {
         Self { geometry, rows, ranks, forecasts, joined: vec![None; rows.len()], is_waiting: vec![false; rows.len()] }
     }
 
-    /// Decides a level and all below it, given all pairs of some islands that are close on that level.
-    pub fn decide_from(&mut self, level: u8, pairs: Vec<Pair>) {
+    /// Decides a level and all below it, given the pairs that are close on that level.
+    pub fn decide_from(mut self, level: u8, pairs: Vec<Pair>) {
         let link = |[a, b]: Pair| {
             let is_minor = self.importance(a) > self.importance(b);
             select_unpredictable(is_minor, Link { minor: a, major: b }, Link { minor: b, major: a })

@@ -13,7 +13,12 @@ mod neighbours;
 use joins::Referee;
 use neighbours::{Neighbours, Pair};
 
-use crate::{ClusterList, Geometry, ListedCluster, Rank, Region, RowId, fates::Fate, sieving::push_if};
+use crate::{
+    ClusterList, Geometry, ListedCluster, Rank, Region, RowId,
+    fates::Fate,
+    sieving::{keep_if, push_if},
+    split_spatially,
+};
 
 /// Islands are looked for from the first level on which at most this share of the rows has the next row in its square.
 /// On a denser level, most rows are connected by chains of close pairs.
@@ -25,8 +30,8 @@ const SAMPLE_SIZE: usize = 1024;
 /// Deciding an island can take a round over its pairs for each of its rows.
 const MOST_ROWS: u8 = 64;
 
-/// The islands that start within this many rows are decided together, while those rows are in the processor's cache.
-const ROWS_PER_BATCH: usize = 2048;
+/// So many rows fit into the processor's cache, with all that is worked out for them.
+const ROWS_AT_ONCE: usize = 4096;
 
 /// Stands for a level that is below the deepest.
 const NEVER: u8 = u8::MAX;
@@ -61,14 +66,20 @@ impl Islands {
         };
         let unknown = Forecast { island_from: NEVER, enters_on: geometry.deepest(), joins_on: NEVER, mark: 0 };
         let mut islands = Self { first_level, forecasts: vec![unknown; ranks.len()] };
-        let mut mainland = islands.add_level(geometry, region, first_level, rows, ranks);
-        for level in first_level + 1..geometry.levels() {
+        let mut mainland = Vec::new();
+        for patch in split_spatially(rows, ROWS_AT_ONCE, |row| row.at) {
+            let box_of_patch = Region::around(patch.iter().map(|row| row.at));
+            mainland.extend(islands.add_level(geometry, box_of_patch, first_level, patch, ranks));
+        }
+        // The first level comes again, for the islands that lie across the border of a patch.
+        for level in first_level..geometry.levels() {
             mainland = islands.add_level(geometry, region, level, &mainland, ranks);
         }
         islands
     }
 
-    /// Adds the islands that these rows form on a level, and returns the rows that are on none.
+    /// Adds the islands that these rows form on a level, and returns the rows that are on none. The other rows in
+    /// `region` must be on islands already.
     fn add_level(
         &mut self,
         geometry: &Geometry,
@@ -77,7 +88,7 @@ impl Islands {
         rows: &[ListedCluster],
         ranks: &[Rank],
     ) -> Vec<ListedCluster> {
-        let Neighbours { pairs, crowded } = Neighbours::find(geometry, level, rows);
+        let Neighbours { mut pairs, crowded } = Neighbours::find(geometry, level, rows);
         // A row near the region's border may have a neighbour beyond it.
         let inland = region.narrowed(geometry.spacing(level).ceil() as i64 + 1).bounds();
         let roots = roots_of_connected(rows.len(), &pairs);
@@ -99,12 +110,8 @@ impl Islands {
                 mainland.push(*row);
             }
         }
-        let mut batches = vec![Vec::new(); rows.len().div_ceil(ROWS_PER_BATCH)];
-        for pair in pairs.into_iter().filter(|pair| is_on_an_island(pair[0] as usize)) {
-            batches[roots[pair[0] as usize] as usize / ROWS_PER_BATCH].push(pair);
-        }
-        let mut referee = Referee::new(geometry, rows, ranks, &mut self.forecasts);
-        batches.into_iter().for_each(|pairs| referee.decide_from(level, pairs));
+        keep_if(&mut pairs, |pair| is_on_an_island(pair[0] as usize));
+        Referee::new(geometry, rows, ranks, &mut self.forecasts).decide_from(level, pairs);
         mainland
     }
 

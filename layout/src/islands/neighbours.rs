@@ -8,9 +8,6 @@ use crate::{
 /// A slot with this many rows is *crowded*. Its pairs are not listed, because they grow with the square of the rows.
 const CROWD: u8 = 8;
 
-/// The candidates of this many rows are gathered and then tested, which is few enough to stay in the processor's cache.
-const ROWS_AT_ONCE: usize = 512;
-
 /// The indexes of two rows.
 pub type Pair = [u32; 2];
 
@@ -26,22 +23,20 @@ impl Neighbours {
         let slots = Vec::from_iter(rows.iter().map(|row| table.slot_of(geometry.square(row.at, level))));
         let crowded = table.fill(&slots);
 
-        let (mut pairs, mut candidates) = (Vec::with_capacity(rows.len()), Vec::new());
-        for (first, slots) in (0..).step_by(ROWS_AT_ONCE).zip(slots.chunks(ROWS_AT_ONCE)) {
-            for (index, slot) in (first..).zip(slots) {
-                for other in table.chains_ahead(index, *slot) {
-                    push_if(&mut candidates, [index, other], other != NOBODY);
-                }
+        let (mut pairs, mut candidates) = (Vec::with_capacity(rows.len()), Vec::with_capacity(2 * rows.len()));
+        for (index, slot) in (0..).zip(slots) {
+            for other in table.chains_ahead(index, slot) {
+                push_if(&mut candidates, [index, other], other != NOBODY);
             }
-            // Each round takes one step along every chain.
-            while !candidates.is_empty() {
-                keep_if(&mut candidates, |candidate| {
-                    let [a, b] = candidate.map(|index| rows[index as usize].at);
-                    push_if(&mut pairs, *candidate, geometry.spacings_between(a, b, level) < 1.0);
-                    candidate[1] = table.earlier[candidate[1] as usize];
-                    candidate[1] != NOBODY
-                });
-            }
+        }
+        // Each round takes one step along every chain.
+        while !candidates.is_empty() {
+            keep_if(&mut candidates, |candidate| {
+                let [a, b] = candidate.map(|index| rows[index as usize].at);
+                push_if(&mut pairs, *candidate, geometry.spacings_between(a, b, level) < 1.0);
+                candidate[1] = table.earlier[candidate[1] as usize];
+                candidate[1] != NOBODY
+            });
         }
         Self { pairs, crowded }
     }
@@ -61,7 +56,7 @@ struct SquareTable {
 }
 
 impl SquareTable {
-    const SLOTS_PER_ROW: usize = 4;
+    const SLOTS_PER_ROW: usize = 8;
 
     fn for_rows(rows: usize) -> Self {
         let slots = (rows * Self::SLOTS_PER_ROW).clamp(1 << 10, 1 << 30).next_power_of_two();

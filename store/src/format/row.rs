@@ -133,11 +133,8 @@ impl RowTable {
         let mut table = Self { run: Vec::with_capacity(self.run.len()), starts: Vec::with_capacity(order.len()) };
         let mut spans = Vec::new();
         for ids in order.chunks(PREFETCH_BATCH) {
-            // Each of these loops waits for many cache misses at once. A row may span two lines of the cache.
             spans.extend(ids.iter().map(|id| self.span(*id)));
-            std::hint::black_box(
-                spans.iter().fold(0, |bits, span| bits ^ self.run[span.start] ^ self.run[span.end - 1]),
-            );
+            self.touch(spans.iter().cloned());
             for span in spans.drain(..) {
                 table.starts.push(table.run.len());
                 table.run.extend_from_slice(&self.run[span]);
@@ -152,10 +149,16 @@ impl RowTable {
         run.extend_from_slice(&self.run[self.span(id)]);
     }
 
-    /// Touches the rows in one tight loop, so that the processor fetches them from memory side by side.
     #[inline]
     pub(super) fn prefetch(&self, ids: impl Iterator<Item = RowId>) {
-        std::hint::black_box(ids.fold(0, |bits, id| bits ^ self.run[self.starts[id as usize]]));
+        self.touch(ids.map(|id| self.span(id)));
+    }
+
+    /// Reads rows in one tight loop, so that the processor fetches them from memory side by side. A row may span two
+    /// lines of the cache.
+    #[inline(always)]
+    fn touch(&self, spans: impl Iterator<Item = Range<usize>>) {
+        std::hint::black_box(spans.fold(0, |bits, span| bits ^ self.run[span.start] ^ self.run[span.end - 1]));
     }
 
     /// Where a row is in the run, with its length.

@@ -54,10 +54,11 @@ impl<'a> SegmentWriter<'a> {
             ranks: None,
         };
         // Marks that last one level get blocks of their own, so that a search on a deeper level does not read them.
-        let mut marks = Vec::with_capacity(list.clusters().len());
-        for is_brief in [true, false] {
-            marks.clear();
-            marks.extend(list.clusters().iter().filter(|mark| (mark.formed_on == first_level) == is_brief));
+        let mut brief_and_lasting = [(); 2].map(|()| Vec::with_capacity(list.clusters().len()));
+        for mark in list.clusters() {
+            brief_and_lasting[usize::from(mark.formed_on != first_level)].push(*mark);
+        }
+        for marks in brief_and_lasting {
             self.add_items(Layer::marks(first_level), &marks, |mark| mark.at, write, index_fields)?;
         }
         Ok(())
