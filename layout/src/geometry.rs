@@ -159,18 +159,17 @@ impl Geometry {
         [point[0] / self.spacing(level), point[1] / self.spacing(level)]
     }
 
-    /// The distance between two points, in spacings of a level.
-    #[inline(always)]
-    pub(crate) fn spacings_between(&self, a: Point, b: Point, level: u8) -> f64 {
-        let (a, b) = (self.in_spacings(a, level), self.in_spacings(b, level));
-        greater((a[0] - b[0]).abs(), (a[1] - b[1]).abs())
-    }
-
     /// The square, one spacing wide, that holds a point. No two marks of a level share one, so it names a mark.
     #[inline]
     pub fn square(&self, point: Point, level: u8) -> [i64; 2] {
         unit_square(self.in_spacings(point, level))
     }
+}
+
+/// The larger of two points' distances along the axes.
+#[inline(always)]
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
+    greater((a[0] - b[0]).abs(), (a[1] - b[1]).abs())
 }
 
 /// As `f64::min` for numbers that are not NaN, in one instruction where that takes several.

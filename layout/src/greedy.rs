@@ -7,8 +7,8 @@
 use std::{cell::RefCell, hint::select_unpredictable, ops::Range};
 
 use crate::{
-    Point,
-    geometry::{greater, lesser, unit_square},
+    Point, Region,
+    geometry::{distance, lesser, unit_square},
     packing::Packing,
     sorting::sort_by_word,
 };
@@ -170,12 +170,9 @@ impl Lineup {
 
     /// There must be an entrant.
     pub fn lay_table(&mut self) -> Table {
-        let (mut min, mut max) = ([f64::INFINITY; 2], [0.0; 2]);
-        for &Queued { at: [x, y], .. } in &self.queue[1..] {
-            (min, max) = ([lesser(x, min[0]), lesser(y, min[1])], [greater(x, max[0]), greater(y, max[1])]);
-        }
-        // A border of empty squares gives every entrant all its neighbours.
-        let (first, last) = (unit_square(min).map(|index| index - 1), unit_square(max).map(|index| index + 1));
+        // In spacings, the piles of a region are squares. A border of empty ones gives every entrant all its neighbours.
+        let Region { start, end: last } = Region::around(self.queue[1..].iter().map(|entrant| entrant.at));
+        let first = start.map(|index| index - 1);
         let [columns, rows] = [0, 1].map(|axis| last[axis] - first[axis] + 1);
         for entrant in &mut self.queue[1..] {
             let [column, row] = unit_square(entrant.at);
@@ -208,10 +205,9 @@ impl Lineup {
     #[inline(always)]
     fn nearest<const N: usize>(&self, turn: Turn, marks: [Turn; N]) -> Nearest {
         let (at, mut distances, mut least) = (self.of(turn).at, [0.0; N], f64::INFINITY);
-        for (distance, mark) in distances.iter_mut().zip(marks) {
-            let mark = self.of(mark).at;
-            *distance = greater((mark[0] - at[0]).abs(), (mark[1] - at[1]).abs());
-            least = lesser(*distance, least);
+        for (to_mark, mark) in distances.iter_mut().zip(marks) {
+            *to_mark = distance(self.of(mark).at, at);
+            least = lesser(*to_mark, least);
         }
         // Of two marks that are equally near, the earlier counts, which is the more important.
         let mut earliest = Turn::MAX;

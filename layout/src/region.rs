@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Point, Rect, geometry::pile};
+use crate::{
+    Point,
+    geometry::{greater, lesser, pile},
+};
 
 /// From `start` up to but without `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,10 +18,13 @@ impl Region {
     pub const EVERYWHERE: Self = Self { start: [0; 2], end: [i64::MAX; 2] };
     pub(crate) const NOWHERE: Self = Self { start: [0; 2], end: [0; 2] };
 
-    /// The smallest that holds the points.
+    /// The smallest that holds the points. There must be one.
     pub(crate) fn around(points: impl Iterator<Item = Point>) -> Self {
-        let of_box = |Rect { min, max }| Self { start: pile(min), end: pile(max).map(|last| last + 1) };
-        Rect::around(points).map_or(Self::NOWHERE, of_box)
+        let (mut min, mut max) = ([f64::INFINITY; 2], [0.0; 2]);
+        for [x, y] in points {
+            (min, max) = ([lesser(x, min[0]), lesser(y, min[1])], [greater(x, max[0]), greater(y, max[1])]);
+        }
+        Self { start: pile(min), end: pile(max).map(|last| last + 1) }
     }
 
     pub(crate) fn covers(&self, other: &Self) -> bool {

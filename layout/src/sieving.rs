@@ -7,6 +7,22 @@ pub fn push_if<T: Copy>(items: &mut Vec<T>, item: T, is_kept: bool) {
     items.truncate(length);
 }
 
+#[inline(always)]
+pub fn extend_if<T: Copy + Default>(
+    items: &mut Vec<T>,
+    offered: impl ExactSizeIterator<Item = T>,
+    keeps: impl Fn(&T) -> bool,
+) {
+    let mut length = items.len();
+    items.resize(length + offered.len(), T::default());
+    let room = items.as_mut_slice();
+    for item in offered {
+        room[length] = item;
+        length += usize::from(keeps(&item));
+    }
+    items.truncate(length);
+}
+
 /// As `Vec::retain_mut`.
 #[inline(always)]
 pub fn keep_if<T: Copy>(items: &mut Vec<T>, mut keeps: impl FnMut(&mut T) -> bool) {

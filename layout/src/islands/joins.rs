@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 use super::{Forecast, NEVER, neighbours::Pair};
 use crate::{
     Geometry, ListedCluster, Placement, Rank,
+    geometry::distance,
     sieving::{keep_if, push_if},
     zones::{Grid, Pass},
 };
@@ -123,7 +124,8 @@ impl<'a> Referee<'a> {
 
     #[inline(always)]
     fn distance(&self, Link { minor, major }: Link, level: u8) -> f64 {
-        self.geometry.spacings_between(self.rows[minor as usize].at, self.rows[major as usize].at, level)
+        let in_spacings = |index: u32| self.geometry.in_spacings(self.rows[index as usize].at, level);
+        distance(in_spacings(minor), in_spacings(major))
     }
 
     /// The least is the most important. Among equal ranks, that is the earliest row.

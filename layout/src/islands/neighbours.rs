@@ -2,7 +2,8 @@
 
 use crate::{
     Geometry, ListedCluster,
-    sieving::{keep_if, push_if},
+    geometry::{distance, unit_square},
+    sieving::{extend_if, keep_if},
 };
 
 /// A slot with this many rows is *crowded*. Its pairs are not listed, because they grow with the square of the rows.
@@ -20,22 +21,25 @@ pub struct Neighbours {
 impl Neighbours {
     pub fn find(geometry: &Geometry, level: u8, rows: &[ListedCluster]) -> Self {
         let mut table = SquareTable::for_rows(rows.len());
-        let slots = Vec::from_iter(rows.iter().map(|row| table.slot_of(geometry.square(row.at, level))));
+        let points = Vec::from_iter(rows.iter().map(|row| geometry.in_spacings(row.at, level)));
+        let slots = Vec::from_iter(points.iter().map(|point| table.slot_of(unit_square(*point))));
         let crowded = table.fill(&slots);
 
-        let (mut pairs, mut candidates) = (Vec::with_capacity(rows.len()), Vec::with_capacity(2 * rows.len()));
-        for (index, slot) in (0..).zip(slots) {
-            for other in table.chains_ahead(index, slot) {
-                push_if(&mut candidates, [index, other], other != NOBODY);
-            }
+        let (mut pairs, mut candidates) = (Vec::new(), Vec::new());
+        let is_candidate = |[_, other]: &Pair| *other != NOBODY;
+        let in_own_slot = table.earlier.iter().enumerate().map(|(index, other)| [index as u32, *other]);
+        extend_if(&mut candidates, in_own_slot, is_candidate);
+        for step in table.steps_ahead() {
+            let in_slot_ahead = |(index, slot): (usize, &u32)| [index as u32, table.last_in(slot + step)];
+            extend_if(&mut candidates, slots.iter().enumerate().map(in_slot_ahead), is_candidate);
         }
         // Each round takes one step along every chain.
         while !candidates.is_empty() {
-            keep_if(&mut candidates, |candidate| {
-                let [a, b] = candidate.map(|index| rows[index as usize].at);
-                push_if(&mut pairs, *candidate, geometry.spacings_between(a, b, level) < 1.0);
-                candidate[1] = table.earlier[candidate[1] as usize];
-                candidate[1] != NOBODY
+            let is_close = |[a, b]: &Pair| distance(points[*a as usize], points[*b as usize]) < 1.0;
+            extend_if(&mut pairs, candidates.iter().copied(), is_close);
+            keep_if(&mut candidates, |[_, other]| {
+                *other = table.earlier[*other as usize];
+                *other != NOBODY
             });
         }
         Self { pairs, crowded }
@@ -108,11 +112,13 @@ impl SquareTable {
         std::iter::successors(somebody(self.last[slot as usize]), move |index| somebody(self.earlier[*index as usize]))
     }
 
-    /// Where the chains start that hold a row's possible neighbours. The other half of them finds the row instead.
+    /// From a slot to half of those around it. The rows of the other half find its rows instead.
+    fn steps_ahead(&self) -> [u32; 4] {
+        [1, self.stride - 1, self.stride, self.stride + 1]
+    }
+
     #[inline(always)]
-    fn chains_ahead(&self, index: u32, slot: u32) -> [u32; 5] {
-        let last_in = |step: u32| self.last[self.wrapped(slot + step) as usize];
-        let above = self.stride;
-        [self.earlier[index as usize], last_in(1), last_in(above - 1), last_in(above), last_in(above + 1)]
+    fn last_in(&self, unwrapped_slot: u32) -> u32 {
+        self.last[self.wrapped(unwrapped_slot) as usize]
     }
 }
