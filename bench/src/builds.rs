@@ -11,12 +11,16 @@ use serde_json::{Value, json};
 use crate::{
     markdown::table,
     replay::{self, Recording},
-    run::{Bench, Built, MILLION, Measured, measure},
+    run::{Bench, Built, MILLION, Measured, Setup, measure, median},
     serving,
     syn::{self, Shape},
 };
 
 const ROWS: u64 = 10 * MILLION;
+
+/// In each round, the peer runs once and each compared build several times.
+const ROUNDS: usize = 3;
+const TURNS_PER_ROUND: usize = 3;
 
 fn report(name: &str, built: &Built, comparison: String) {
     let (run, disk) = (&built.run, built.store_megabytes);
@@ -29,21 +33,27 @@ fn with_details(mut spec: Value, measured: &str, listed: &[&str]) -> Value {
     spec
 }
 
+/// The builds take turns with each other and with the peer, so that a slow minute of the machine hits all alike.
 pub fn peers(bench: &Bench) {
-    table("SYN 10M", &["Build", "Time", "Peak memory", "Store", "Comparison"]);
-    let Measured { seconds: peer_seconds, peak_megabytes: peer_megabytes, .. } = supercluster(bench);
-    println!("| supercluster's `load` | {peer_seconds:.1} s | {peer_megabytes:.0} MB | | |");
-    let against_peer = |built: &Built| format!("{:.1} times as fast as supercluster", peer_seconds / built.run.seconds);
-
     let spec = bench.spec(Shape::Plain, ROWS);
     let (with_details, mut without_levels) = (with_details(spec.clone(), "z", &["id"]), spec.clone());
     without_levels["config"] = json!({});
-    let [plain, automatic, detailed, alone] = bench.typical_in_turns([
-        &|| bench.build(&spec, &[]),
-        &|| bench.build(&without_levels, &[]),
-        &|| bench.build(&with_details, &[]),
-        &|| bench.build_on_one_core(&spec),
-    ]);
+    let (mut peer, mut alone, mut runs) = (Vec::new(), Vec::new(), [(); 3].map(|()| Vec::new()));
+    for _ in 0..ROUNDS {
+        peer.push(supercluster(bench));
+        alone.push(bench.build_with(&spec, Setup { on_one_core: true, ..Setup::default() }).without_store());
+        for _ in 0..TURNS_PER_ROUND {
+            for (runs, spec) in runs.iter_mut().zip([&spec, &without_levels, &with_details]) {
+                runs.push(bench.build(spec, &[]).without_store());
+            }
+        }
+    }
+    peer.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    let (peer, alone, [plain, automatic, detailed]) = (&peer[ROUNDS / 2], median(alone), runs.map(median));
+
+    table("SYN 10M", &["Build", "Time", "Peak memory", "Store", "Comparison"]);
+    println!("| supercluster's `load` | {:.1} s | {:.0} MB | | |", peer.seconds, peer.peak_megabytes);
+    let against_peer = |built: &Built| format!("{:.1} times as fast as supercluster", peer.seconds / built.run.seconds);
     report("counts only", &plain, against_peer(&plain));
     report("a measure, top 3 and hulls", &detailed, against_peer(&detailed));
     let against_one = alone.run.seconds / plain.run.seconds;
@@ -80,8 +90,15 @@ fn supercluster(bench: &Bench) -> Measured {
 pub fn shapes(bench: &Bench) {
     table("Other shapes", &["Rows", "Time", "Peak memory", "Store", "Against plain SYN"]);
     let mut along_x = bench.spec(Shape::Plain, ROWS);
-    let plain = bench.build(&along_x, &[]).without_store();
+    let plain = bench.build(&along_x, &[]);
     report("SYN 10M", &plain, String::new());
+    let again = measure(&mut plain.project.command(&["build", "plot.yaml", "--rebuild"]));
+    let (seconds, ratio) = (again.seconds, again.seconds / plain.run.seconds);
+    println!(
+        "| again, in the same store | {seconds:.1} s | {:.0} MB | | {ratio:.2} times the time |",
+        again.peak_megabytes
+    );
+    let plain = plain.without_store();
     along_x["layout"]["importance"]["field"] = json!("x");
     let hard = [
         ("importance equal to x", along_x),
@@ -97,7 +114,7 @@ pub fn shapes(bench: &Bench) {
     report("2M rows with 1 kB of text, top 3 and hulls", &bench.build(&wide, &[]), String::new());
 
     let mut flights = with_details(bench.spec(Shape::Plain, ROWS), "delay", &["date", "origin", "destination"]);
-    flights["data"]["files"] = json!([bench.cache.join("node_modules/vega-datasets/data/flights-3m.parquet")]);
+    flights["data"]["files"] = json!([bench.flights()]);
     flights["layout"] =
         json!({"xAxis": {"field": "distance"}, "yAxis": {"field": "delay"}, "importance": {"field": "date"}});
     report("3M real flights, a measure, top 3 and hulls", &bench.build(&flights, &[]), String::new());
@@ -119,15 +136,14 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     };
     compare(MILLION, &bench.build(&bench.spec(Shape::Plain, MILLION), &[]));
     compare(ROWS, &base);
-    let large = bench.build_with_log(&bench.spec(Shape::Plain, 100 * MILLION), replay::LOG);
+    let spec = bench.spec(Shape::Plain, 100 * MILLION);
+    let large = bench.build_with(&spec, Setup { log: Some(replay::LOG), ..Setup::default() });
     compare(100 * MILLION, &large);
     if let Some((built, _)) = &billion {
         compare(1000 * MILLION, built);
-        println!("\nThe billion takes {:.1} times as long as 100M.", built.run.seconds / large.run.seconds);
-        let phases = built.phases().into_iter().map(|(name, seconds)| format!("{name} {seconds:.0} s"));
-        println!("\nThe billion by phase: {}", Vec::from_iter(phases).join(", "));
+        compare_phases(&large, built);
     }
-    let on_one_core = bench.build_on_one_core(&bench.spec(Shape::Plain, 100 * MILLION)).without_store();
+    let on_one_core = bench.build_with(&spec, Setup { on_one_core: true, ..Setup::default() }).without_store();
     let recording = Recording::of(&large, source_bytes(bench, 100 * MILLION));
     recording.check([&on_one_core, &large]);
     match &billion {
@@ -136,6 +152,17 @@ pub fn scale(bench: &Bench, with_billion: bool) -> Vec<(u64, f64)> {
     }
     serving::measure("the embedded store", &large.project, &[]);
     times
+}
+
+fn compare_phases(large: &Built, billion: &Built) {
+    table("The billion by phase", &["Phase", "100M", "A billion", "Against 100M"]);
+    let report = |name: &str, large: f64, billion: f64| {
+        println!("| {name} | {large:.1} s | {billion:.1} s | {:.1} times |", billion / large);
+    };
+    for ((name, of_large), (_, of_billion)) in large.phases().into_iter().zip(billion.phases()) {
+        report(&name, of_large, of_billion);
+    }
+    report("processor time", large.run.processor_seconds, billion.run.processor_seconds);
 }
 
 /// Its files are deleted as soon as they have been read, so that the disk need not hold them beside the store.
@@ -147,7 +174,8 @@ fn build_the_billion(bench: &Bench) -> (Built, Recording) {
             std::fs::remove_dir_all(&files).unwrap();
         }
     };
-    let built = bench.build_watching_log(&bench.spec(Shape::Plain, rows), replay::LOG, delete_after_ingest);
+    let setup = Setup { log: Some(replay::LOG), watch: Some(&delete_after_ingest), ..Setup::default() };
+    let built = bench.build_with(&bench.spec(Shape::Plain, rows), setup);
     let recording = Recording::of(&built, bytes);
     (built.without_store(), recording)
 }

@@ -10,7 +10,7 @@ use ssv_testbed::{Citus, Postgres};
 
 use crate::{
     markdown::table,
-    run::{Bench, MILLION, measure},
+    run::{Bench, MILLION, Setup, measure},
     serving,
     syn::{self, Shape},
 };
@@ -60,7 +60,8 @@ pub fn citus(bench: &Bench) {
     let embedded = bench.build(&spec, &[]).run;
     let as_pods_do = {
         let citus = Citus::start(&SETTINGS);
-        bench.build_as_pods_do(&spec, &["--store", &citus.url()]).run
+        let options = ["--store", &citus.url()];
+        bench.build_with(&spec, Setup { options: &options, stages_in_the_database: true, ..Setup::default() }).run
     };
     let citus = Citus::start(&SETTINGS);
     let store = ["--store", &citus.url()];

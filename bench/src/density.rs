@@ -7,7 +7,7 @@ use ssv_testbed::Server;
 
 use crate::{
     markdown::table,
-    run::{Bench, Built, MILLION, measure},
+    run::{Bench, Built, MILLION, Setup, measure},
     serving::{self, View, percentile},
     syn::{self, Shape},
 };
@@ -56,7 +56,7 @@ pub fn run(bench: &Bench, python: &Path) {
         if has_classes {
             spec["marks"]["cluster"]["aggregate"] = json!({"dimensions": [{"field": "class"}]});
         }
-        bench.build_with_log(&spec, "ssv_job_runner::node::density=debug")
+        bench.build_with(&spec, Setup { log: Some("ssv_job_runner::node::density=debug"), ..Setup::default() })
     };
     let (small, large, classed) = (build(10 * MILLION, false), build(100 * MILLION, false), build(100 * MILLION, true));
     table("The density in a build", &["SYN", "Time", "Processor time", "Added by the density", "Its bytes a row"]);

@@ -1,12 +1,14 @@
 //! Measures the `ssv` program from outside, and prints the tables of docs/performance.md. Run by `scripts/bench`.
 //!
 //! - `syn` generates the data, `run` times a build, `replay` simulates it on many pods, and `chart` draws time against rows.
-//! - `builds`, `databases`, `density`, `frames`, `questions`, `serving`, `text` and `updates` are the benchmarks.
+//! - `builds`, `databases`, `density`, `drawing`, `frames`, `questions`, `serving`, `text` and `updates` are the
+//!   benchmarks.
 
 mod builds;
 mod chart;
 mod databases;
 mod density;
+mod drawing;
 mod frames;
 mod markdown;
 mod questions;
@@ -55,6 +57,8 @@ enum Part {
     RankLists,
     /// 64 clients that ask for marks, the density and answers
     Busy,
+    /// The viewer's frames in Chromium
+    Drawing,
     /// Scale, with a billion rows; needs 60 GB of disk
     Billion,
 }
@@ -90,6 +94,10 @@ fn main() {
     }
     let bench = run::Bench { program, cache, shrink, keeps_stores: keep_stores };
     let wants = |part| parts.contains(&part);
+    // First, while the data of the other parts takes no room on the disk.
+    if wants(Part::Scale) || wants(Part::Billion) {
+        chart::draw(&chart, &builds::scale(&bench, wants(Part::Billion)));
+    }
     if wants(Part::Peers) {
         builds::peers(&bench);
     }
@@ -138,7 +146,7 @@ fn main() {
     if wants(Part::Names) {
         questions::cost_of_names(&bench);
     }
-    if wants(Part::Scale) || wants(Part::Billion) {
-        chart::draw(&chart, &builds::scale(&bench, wants(Part::Billion)));
+    if wants(Part::Drawing) {
+        drawing::run(&bench);
     }
 }

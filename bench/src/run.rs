@@ -22,6 +22,19 @@ pub struct Bench {
     pub keeps_stores: bool,
 }
 
+/// How a build differs from a plain `ssv build`.
+#[derive(Clone, Copy, Default)]
+pub struct Setup<'a> {
+    pub options: &'a [&'a str],
+    pub on_one_core: bool,
+    /// As pods do. A build does so where it has no folder for temporary files.
+    pub stages_in_the_database: bool,
+    /// What to log, as JSON lines.
+    pub log: Option<&'a str>,
+    /// It gets each line of the log as it is written.
+    pub watch: Option<&'a (dyn Fn(&str) + Sync)>,
+}
+
 pub struct Measured {
     pub seconds: f64,
     /// On all cores together, in the program and in the kernel.
@@ -67,8 +80,31 @@ impl Bench {
         })
     }
 
+    /// 3M real flights, from the npm package vega-datasets.
+    pub fn flights(&self) -> PathBuf {
+        self.cache.join("node_modules/vega-datasets/data/flights-3m.parquet")
+    }
+
     pub fn build(&self, spec: &Value, options: &[&str]) -> Built {
-        self.build_on(&[], spec, options)
+        self.build_with(spec, Setup { options, ..Setup::default() })
+    }
+
+    pub fn build_with(&self, spec: &Value, setup: Setup) -> Built {
+        let project = Project::new(&self.program);
+        let mut command = Command::new("env");
+        if setup.on_one_core {
+            command.args(["taskset", "--cpu-list", "0"]);
+        }
+        if setup.stages_in_the_database {
+            command.env("TMPDIR", "/nonexistent");
+        }
+        if let Some(filter) = setup.log {
+            command.env("SSV_LOG", filter).env("SSV_LOG_FORMAT", "json");
+        }
+        command.arg(&self.program).arg("build").arg(project.write_spec("syn", spec).path("plot.yaml"));
+        let run = measure_watching(command.args(setup.options), setup.watch.unwrap_or(&|_| {}));
+        let store_megabytes = project.path("plot.ssv").metadata().map_or(0.0, |file| file.len() as f64 / 1e6);
+        Built { project, run, store_megabytes }
     }
 
     /// For a part that only times the fetcher. A kept store lies in the cache, where `ssv build` finds it up to date.
@@ -82,53 +118,14 @@ impl Bench {
         project
     }
 
-    pub fn build_on_one_core(&self, spec: &Value) -> Built {
-        self.build_on(&["taskset", "--cpu-list", "0"], spec, &[])
-    }
-
-    /// Without a folder for temporary files, a build stages its rows in the database, as pods do.
-    pub fn build_as_pods_do(&self, spec: &Value, options: &[&str]) -> Built {
-        self.build_on(&["TMPDIR=/nonexistent"], spec, options)
-    }
-
-    /// Logs what `filter` asks for, as JSON lines.
-    pub fn build_with_log(&self, spec: &Value, filter: &str) -> Built {
-        self.build_watching_log(spec, filter, |_| {})
-    }
-
-    pub fn build_watching_log(&self, spec: &Value, filter: &str, watch: impl Fn(&str) + Send) -> Built {
-        self.build_watching(&[&format!("SSV_LOG={filter}"), "SSV_LOG_FORMAT=json"], spec, &[], watch)
-    }
-
     /// Builds three times, and returns the run with the median time.
     pub fn typical(&self, build: impl Fn() -> Built) -> Built {
         median(Vec::from([(); 3].map(|()| build().without_store())))
     }
-
-    /// The median of five runs of each build. They take turns, so that a slow minute of the machine hits all alike.
-    pub fn typical_in_turns<const N: usize>(&self, builds: [&dyn Fn() -> Built; N]) -> [Built; N] {
-        let mut runs = builds.map(|_| Vec::new());
-        for _ in 0..5 {
-            runs.iter_mut().zip(builds).for_each(|(runs, build)| runs.push(build().without_store()));
-        }
-        runs.map(median)
-    }
-
-    fn build_on(&self, launcher: &[&str], spec: &Value, options: &[&str]) -> Built {
-        self.build_watching(launcher, spec, options, |_| {})
-    }
-
-    fn build_watching(&self, launcher: &[&str], spec: &Value, options: &[&str], watch: impl Fn(&str) + Send) -> Built {
-        let project = Project::new(&self.program);
-        let mut command = Command::new("env");
-        command.args(launcher).arg(&self.program).arg("build").arg(project.write_spec("syn", spec).path("plot.yaml"));
-        let run = measure_watching(command.args(options), watch);
-        let store_megabytes = project.path("plot.ssv").metadata().map_or(0.0, |file| file.len() as f64 / 1e6);
-        Built { project, run, store_megabytes }
-    }
 }
 
-fn median(mut runs: Vec<Built>) -> Built {
+/// The run with the median time.
+pub fn median(mut runs: Vec<Built>) -> Built {
     runs.sort_by(|a, b| a.run.seconds.total_cmp(&b.run.seconds));
     runs.swap_remove(runs.len() / 2)
 }

@@ -75,8 +75,6 @@ pub fn against_the_build(bench: &Bench, has_key: bool) {
         feed.add_everywhere(new_rows);
         report("100,000 new rows everywhere", &build(&project, &[], "Updated"));
     }
-    // Like that update, and unlike the first build, this must also free what it replaces.
-    report("the full build again, in the same store", &build(&project, &["--rebuild"], "Built"));
 }
 
 pub fn a_thousand(bench: &Bench) {
