@@ -1,6 +1,6 @@
 //! `ssv fetcher`
 
-use crate::{server::ServerArgs, spec_file::PlotArgs, watch};
+use crate::{allocator, server::ServerArgs, spec_file::PlotArgs, watch};
 
 #[derive(clap::Args)]
 pub struct FetcherArgs {
@@ -12,7 +12,7 @@ pub struct FetcherArgs {
 
 impl FetcherArgs {
     pub fn run(self) -> anyhow::Result<()> {
-        do_without_huge_pages();
+        allocator::tune_for_a_server();
         let ((plot, store), server) = (self.plot.open()?, self.server.listen()?);
         let follower = server.follower(store, plot.clone());
         if self.plot.data().is_none() {
@@ -24,10 +24,4 @@ impl FetcherArgs {
         }
         server.serve(follower, &plot)
     }
-}
-
-/// The allocator asks for huge pages, which speed up a build. In a server they make resident much that is never used.
-fn do_without_huge_pages() {
-    #[cfg(target_os = "linux")]
-    rustix::thread::disable_transparent_huge_pages(true).ok();
 }

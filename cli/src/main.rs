@@ -2,9 +2,10 @@
 //!
 //! `spec_file` finds the spec, or has one drafted for a data file and the user's `wishes` and `patch`.
 //! `default_store` says where the plot is kept, `watch` follows edits to the spec, and `server` starts a fetcher.
-//! `progress` shows a build to a person, and `events` to a program.
+//! `progress` shows a build to a person, and `events` to a program. `allocator` manages the memory.
 
 mod address;
+mod allocator;
 mod browser;
 mod build;
 mod default_store;
@@ -33,9 +34,6 @@ use std::{io::Write, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
 use ssv_crds::{BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE, Problems, STAGING_LOST_EXIT_CODE};
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Zoomable scatterplots of millions to billions of rows.
 #[derive(Parser)]
