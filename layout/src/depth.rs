@@ -34,7 +34,7 @@ impl PositionSample {
         }
     }
 
-    /// An empty sample for further rows. It passes over the positions that could not get into the two merged.
+    /// An empty sample for further rows. It passes over the positions that merging it with this one would drop anyway.
     pub fn for_further_rows(&self) -> Self {
         Self { positions: Vec::new(), cutoff: self.cutoff }
     }

@@ -27,6 +27,14 @@ impl Region {
         Self { start: pile(min), end: pile(max).map(|last| last + 1) }
     }
 
+    /// The part of it that lies in another region.
+    pub(crate) fn within(self, other: Self) -> Self {
+        Self {
+            start: [0, 1].map(|axis| self.start[axis].max(other.start[axis])),
+            end: [0, 1].map(|axis| self.end[axis].min(other.end[axis])),
+        }
+    }
+
     pub(crate) fn covers(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.start[axis] <= other.start[axis] && other.end[axis] <= self.end[axis])
     }

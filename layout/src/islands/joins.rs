@@ -42,7 +42,7 @@ impl<'a> Referee<'a> {
     /// Decides a level and all below it, given the pairs that are close on that level.
     pub fn decide_from(mut self, level: u8, pairs: Vec<Pair>) {
         let link = |[a, b]: Pair| {
-            let is_minor = self.importance(a) > self.importance(b);
+            let is_minor = self.rank_order(a) > self.rank_order(b);
             select_unpredictable(is_minor, Link { minor: a, major: b }, Link { minor: b, major: a })
         };
         let links = pairs.into_iter().map(link).collect();
@@ -74,7 +74,7 @@ impl<'a> Referee<'a> {
         }
     }
 
-    /// Each row joins the nearest of the more important marks that it `meets`. Only the other links are left.
+    /// Each row joins the nearest of the more important marks that it `meets`. It removes the links that it decides.
     fn run_pass(&mut self, level: u8, links: &mut Vec<Link>, meets: impl Fn(&ListedCluster, &ListedCluster) -> bool) {
         keep_if(links, |link| self.is_mark(link.minor) & self.is_mark(link.major));
         let mut open = Vec::with_capacity(links.len());
@@ -102,8 +102,8 @@ impl<'a> Referee<'a> {
     fn join_unless_nearer_to_another(&mut self, level: u8, link: Link) {
         let Link { minor, major } = link;
         // Of two marks that are equally near, the more important counts.
-        let appeal = |major: u32| (self.distance(Link { minor, major }, level), self.importance(major));
-        if self.joined[minor as usize].is_some_and(|earlier| appeal(earlier) < appeal(major)) {
+        let distance_then_rank = |major: u32| (self.distance(Link { minor, major }, level), self.rank_order(major));
+        if self.joined[minor as usize].is_some_and(|earlier| distance_then_rank(earlier) < distance_then_rank(major)) {
             return;
         }
         self.joined[minor as usize] = Some(major);
@@ -130,7 +130,7 @@ impl<'a> Referee<'a> {
 
     /// The least is the most important. Among equal ranks, that is the earliest row.
     #[inline(always)]
-    fn importance(&self, index: u32) -> (u128, u32) {
+    fn rank_order(&self, index: u32) -> (u128, u32) {
         (self.ranks[self.rows[index as usize].row as usize].into(), index)
     }
 }

@@ -5,7 +5,7 @@
 //! the short list of their close pairs, and a row only enters the layout on the deepest level on which it meets another.
 //! Most islands are a single row.
 //!
-//! `neighbours` finds the close pairs, and `joins` decides who joins whom.
+//! The rows that are on no island are the *mainland*. `neighbours` finds the close pairs, and `joins` decides who joins whom.
 
 mod joins;
 mod neighbours;
@@ -20,18 +20,18 @@ use crate::{
     split_spatially,
 };
 
-/// Islands are looked for from the first level on which at most this share of the rows has the next row in its square.
-/// On a denser level, most rows are connected by chains of close pairs.
-const CROWDED_SHARE: f64 = 1.0 / 6.0;
+/// Islands are looked for from the first level on which at most this share of the rows is in the same square as the next
+/// row in Z-order. On a denser level, most rows are connected by chains of close pairs.
+const MOST_SHARING: f64 = 1.0 / 6.0;
 
 /// That share is estimated from about this many rows.
 const SAMPLE_SIZE: usize = 1024;
 
 /// Deciding an island can take a round over its pairs for each of its rows.
-const MOST_ROWS: u8 = 64;
+const MOST_ISLAND_ROWS: u8 = 64;
 
-/// So many rows fit into the processor's cache, with all that is worked out for them.
-const ROWS_AT_ONCE: usize = 4096;
+/// Rows are first searched in *patches* of this many neighbours, which fit into the processor's cache.
+const PATCH_ROWS: usize = 4096;
 
 /// Stands for a level that is below the deepest.
 const NEVER: u8 = u8::MAX;
@@ -67,9 +67,10 @@ impl Islands {
         let unknown = Forecast { island_from: NEVER, enters_on: geometry.deepest(), joins_on: NEVER, mark: 0 };
         let mut islands = Self { first_level, forecasts: vec![unknown; ranks.len()] };
         let mut mainland = Vec::new();
-        for patch in split_spatially(rows, ROWS_AT_ONCE, |row| row.at) {
-            let box_of_patch = Region::around(patch.iter().map(|row| row.at));
-            mainland.extend(islands.add_level(geometry, box_of_patch, first_level, patch, ranks));
+        for patch in split_spatially(rows, PATCH_ROWS, |row| row.at) {
+            // A leaf that shares its rows with another has an empty region, and so no islands.
+            let known = Region::around(patch.iter().map(|row| row.at)).within(region);
+            mainland.extend(islands.add_level(geometry, known, first_level, patch, ranks));
         }
         // The first level comes again, for the islands that lie across the border of a patch.
         for level in first_level..geometry.levels() {
@@ -90,16 +91,16 @@ impl Islands {
     ) -> Vec<ListedCluster> {
         let Neighbours { mut pairs, crowded } = Neighbours::find(geometry, level, rows);
         // A row near the region's border may have a neighbour beyond it.
-        let inland = region.narrowed(geometry.spacing(level).ceil() as i64 + 1).bounds();
+        let far_from_border = region.narrowed(geometry.spacing(level).ceil() as i64 + 1).bounds();
         let roots = roots_of_connected(rows.len(), &pairs);
         // By root. A set that may go on beyond what is known of it counts as too large.
         let mut sizes = vec![0u8; rows.len()];
         for (row, root) in rows.iter().zip(&roots) {
             let size = &mut sizes[*root as usize];
-            *size = size.saturating_add(if inland.holds(row.at) { 1 } else { u8::MAX });
+            *size = size.saturating_add(if far_from_border.holds(row.at) { 1 } else { u8::MAX });
         }
         crowded.iter().for_each(|index| sizes[roots[*index as usize] as usize] = u8::MAX);
-        let is_on_an_island = |index: usize| sizes[roots[index] as usize] <= MOST_ROWS;
+        let is_on_an_island = |index: usize| sizes[roots[index] as usize] <= MOST_ISLAND_ROWS;
 
         let mut mainland = Vec::new();
         for (index, row) in rows.iter().enumerate() {
@@ -115,7 +116,7 @@ impl Islands {
         mainland
     }
 
-    /// Deals a leaf's rows to the levels on which they enter.
+    /// Sorts a leaf's rows by the level on which they enter.
     pub fn backlog(&self, geometry: &Geometry, rows: Vec<ListedCluster>) -> Vec<ClusterList> {
         let mut by_level = vec![Vec::new(); geometry.levels().into()];
         if self.forecasts.is_empty() {
@@ -166,7 +167,7 @@ fn is_sparse(geometry: &Geometry, level: u8, rows: &[ListedCluster]) -> bool {
     let pairs = rows.windows(2).step_by(rows.len() / SAMPLE_SIZE + 1);
     let shares_square =
         |pair: &&[ListedCluster]| geometry.square(pair[0].at, level) == geometry.square(pair[1].at, level);
-    pairs.clone().filter(shares_square).count() as f64 <= CROWDED_SHARE * pairs.count() as f64
+    pairs.clone().filter(shares_square).count() as f64 <= MOST_SHARING * pairs.count() as f64
 }
 
 /// For each index, the least one that a chain of pairs connects it to. This is a union-find with path halving.

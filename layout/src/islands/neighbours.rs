@@ -48,7 +48,7 @@ impl Neighbours {
 
 const NOBODY: u32 = u32::MAX;
 
-/// The rows of each square, as a chain of indexes. Squares are numbered row after row, and the numbers wrap around. So
+/// The rows of each square, as a chain of indexes. Squares are numbered line after line, and the numbers wrap around. So
 /// far squares may share a *slot*, which only adds candidates.
 struct SquareTable {
     /// By slot. Their number is a power of two.
@@ -70,8 +70,8 @@ impl SquareTable {
     }
 
     #[inline(always)]
-    fn slot_of(&self, [column, row]: [i64; 2]) -> u32 {
-        self.wrapped((row as u32).wrapping_mul(self.stride).wrapping_add(column as u32))
+    fn slot_of(&self, [x, y]: [i64; 2]) -> u32 {
+        self.wrapped((y as u32).wrapping_mul(self.stride).wrapping_add(x as u32))
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use proptest::{
     sample::select,
     test_runner::{Config, RngSeed},
 };
-use ssv_layout::{Boundary, Placement, Points, PositionSample, Rank, choose_levels, density_theta};
+use ssv_layout::{Boundary, KdTree, Placement, Points, PositionSample, Rank, choose_levels, density_theta};
 
 fn cases() -> impl Strategy<Value = Case> {
     let data = (any::<u64>(), 1..2500usize, select(&Shape::ALL[..]), select(&Importance::ALL[..]));
@@ -158,6 +158,15 @@ fn islands_change_no_mark() {
             assert!(whole.described() == split.described(), "{case:?}");
         }
     }
+}
+
+#[test]
+fn rows_that_are_dealt_to_two_partitions_still_meet() {
+    // The tree's sample is a single pile, so the tree deals out all rows in turn.
+    let (case, tree) = (Case::default(), KdTree::new([[5.0, 5.0]; 2], 1));
+    let dealt = Plot::build_in(&tree, &case, case.points());
+    assert!(dealt.leaf_sizes.iter().all(|rows| *rows > case.rows / 3), "{:?}", dealt.leaf_sizes);
+    assert!(dealt.described() == Plot::build_plainly(&case, case.points()).described());
 }
 
 #[test]

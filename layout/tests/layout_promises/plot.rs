@@ -22,8 +22,13 @@ pub struct Plot {
 
 impl Plot {
     pub fn build(case: &Case, points: Points, capacity: usize) -> Self {
-        let (geometry, aggregation) = (case.geometry(), case.aggregation());
+        let geometry = case.geometry();
         let tree = KdTree::new(points.positions.iter().map(|position| geometry.place(*position)), capacity);
+        Self::build_in(&tree, case, points)
+    }
+
+    pub fn build_in(tree: &KdTree, case: &Case, points: Points) -> Self {
+        let (geometry, aggregation) = (case.geometry(), case.aggregation());
         let mut rows = vec![Vec::new(); tree.leaves().len()];
         for row in spatial_order(&geometry, &points.positions) {
             let cluster = ListedCluster::of_row(&geometry, &points, row);
