@@ -1731,6 +1731,12 @@ spec:
                       Whether some of those copies have since been lost, or moved. A new build then
                       makes them again.
                     type: boolean
+                  lacksDensityMeasure:
+                    default: false
+                    description: >-
+                      Whether its density has no measure. An edit that needs one then starts a new
+                      build.
+                    type: boolean
                   levels:
                     description: Its zoom levels.
                     format: int64
@@ -2004,6 +2010,12 @@ spec:
                     description: >-
                       Whether some of those copies have since been lost, or moved. A new build then
                       makes them again.
+                    type: boolean
+                  lacksDensityMeasure:
+                    default: false
+                    description: >-
+                      Whether its density has no measure. An edit that needs one then starts a new
+                      build.
                     type: boolean
                   levels:
                     description: Its zoom levels.

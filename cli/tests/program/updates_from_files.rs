@@ -72,6 +72,20 @@ fn new_objects_of_a_bucket_are_added_and_the_old_ones_not_fetched() {
 }
 
 #[test]
+fn an_update_keeps_the_measure_of_a_former_heatmap() {
+    let (project, mut spec) = growing(None);
+    let aggregate = json!({"measures": [{"field": "a", "function": "sum"}]});
+    spec["layout"]["theta"] = json!(1);
+    spec["marks"] = json!({"cluster": {"aggregate": aggregate, "config": {"width": 80, "height": 80}}});
+    for (file, (mode, verb)) in [("heatmap", "Built"), ("circle", "Updated"), ("heatmap", "Updated")].iter().enumerate()
+    {
+        spec["marks"]["cluster"]["mode"] = json!(mode);
+        project.write_spec("plot", &spec).write(&format!("in/{file}.csv"), format!("a,b\n{file},{file}\n"));
+        build(&project, &[], &[verb]);
+    }
+}
+
+#[test]
 fn an_update_that_finds_nothing_publishes_nothing() {
     let (project, _) = growing(None);
     build(project.write("in/1.csv", "a,b,c\n1,1,one\n"), &[], &["Built"]);

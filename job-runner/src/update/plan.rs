@@ -50,7 +50,7 @@ pub fn make(job: &Job, base: &Base, ingested: Ingested) -> Result<(Partitioning,
     let Changes { replaced, deleted, .. } = dissolved.changes;
     let changes = Changes { added: arrived - replaced, replaced, deleted, ..Changes::default() };
     let planner = Planner { job, base, fresh: &fresh, dissolved: &dissolved, loads: &loads, stumps: &stumps };
-    let partitioning = match planner.on_the_same_plane()? {
+    let mut partitioning = match planner.on_the_same_plane()? {
         Some((mut partitioning, statistics)) => {
             if partitioning.tasks.target != job.build {
                 restage_registers(job, base, &mut handover)?;
@@ -69,6 +69,10 @@ pub fn make(job: &Job, base: &Base, ingested: Ingested) -> Result<(Partitioning,
             partitioning
         }
     };
+    // The spec may have stopped being a heatmap. The measure stays, so that it can become one again without a build.
+    if let Some(density) = &base.manifest.density {
+        partitioning.density.measure = density.settings.measure;
+    }
     let target = &partitioning.tasks.target;
     if *target != job.build {
         job.store.create_build(&job.plot.store_key(), target)?;

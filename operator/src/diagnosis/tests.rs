@@ -1,7 +1,7 @@
 use serde_json::{Value, from_value, json};
 
 use super::*;
-use crate::pod_state::overdue_phase;
+use crate::{names::SETUP_CONTAINER, pod_state::overdue_phase};
 
 fn at(seconds: i64) -> Timestamp {
     Timestamp::from_second(seconds).unwrap()
