@@ -12,7 +12,7 @@ pub struct FetcherArgs {
 
 impl FetcherArgs {
     pub fn run(self) -> anyhow::Result<()> {
-        allocator::tune_for_a_server();
+        allocator::tune_for_a_server()?;
         let ((plot, store), server) = (self.plot.open()?, self.server.listen()?);
         let follower = server.follower(store, plot.clone());
         if self.plot.data().is_none() {

@@ -55,7 +55,7 @@ pub trait Source: Sync {
         "a row".into()
     }
 
-    /// Says that a unit will soon be read. It does not wait for it, and leaves any fault to the reading.
+    /// Says that a unit will soon be read. It does not wait for the rows, and leaves any fault to the reading.
     fn read_ahead(&self, _unit: usize) {}
 
     fn read(&self, unit: usize, strand: usize, sink: &mut dyn RowSink) -> Result<()>;

@@ -20,7 +20,7 @@ pub struct StrandReader<'a> {
     pub source: &'a dyn Source,
     /// In an update, it knows the rows that have been read before.
     pub recall: Option<&'a Recall>,
-    /// Of the strands that this process has read. With its help, each further strand samples and stages fewer positions.
+    /// The sample of the strands that this process has read. It lets each further strand keep fewer positions.
     pub sampled: &'a Mutex<PositionSample>,
 }
 

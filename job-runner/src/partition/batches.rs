@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// With up to this many partitions, entries are large enough that a second pass would cost more than it saves.
 pub const MOST_UNBATCHED: usize = 512;
 
-/// The usual numbers of pods divide it, so that each gets as many.
+/// It is a multiple of the usual numbers of pods, so that each pod gets equally many.
 const BATCHES: usize = 256;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ impl Batches {
         self.starts.len() - 1
     }
 
-    pub fn all_partitions(&self) -> usize {
+    pub fn partition_count(&self) -> usize {
         self.starts[self.count()]
     }
 
@@ -53,7 +53,7 @@ impl Batches {
 
     /// Whether each partition is a batch by itself.
     pub fn are_single(&self) -> bool {
-        self.count() == self.all_partitions()
+        self.count() == self.partition_count()
     }
 }
 

@@ -34,7 +34,7 @@ pub struct Partitioning {
     pub tasks: Tasks,
     /// The chunks of each unit of the partition phase.
     pub units: Vec<Vec<Chunk>>,
-    /// Of the leaves that are laid out.
+    /// How the leaves that are laid out are grouped.
     pub batches: Batches,
     pub source_stamp: String,
 }

@@ -113,6 +113,9 @@ impl Shuffle<'_> {
             }
             entries.push((self.entry(unit, batch), entry));
         }
+        if parcels.next().is_some() {
+            return Err(Error::Inconsistent("a partition is in no batch".into()));
+        }
         Ok(self.staging.store.stage(self.staging.build, &entries)?)
     }
 

@@ -46,7 +46,7 @@ pub struct Contest<'a> {
     key_column: usize,
     /// The chunks of changes in each unit.
     units: Vec<Vec<Chunk>>,
-    /// Of the buckets.
+    /// How the buckets are grouped.
     batches: Batches,
     /// Whether there are stored rows, for which each bucket stages its [`RetiredKeys`].
     retires: bool,
@@ -68,7 +68,7 @@ impl<'a> Contest<'a> {
 
     /// Each bucket stages the keys of its skipped rows.
     pub fn buckets(&self) -> usize {
-        self.batches.all_partitions()
+        self.batches.partition_count()
     }
 
     /// Returns the rows of all winners that are fresh, and that delete nothing.
