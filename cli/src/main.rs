@@ -35,6 +35,9 @@ use std::{io::Write, process::ExitCode};
 use clap::{CommandFactory, Parser, Subcommand};
 use ssv_crds::{BAD_INPUT_EXIT_CODE, NO_ROOM_EXIT_CODE, Problems, STAGING_LOST_EXIT_CODE};
 
+/// As clap has it.
+const WRONG_ARGUMENTS_EXIT_CODE: u8 = 2;
+
 /// Zoomable scatterplots of millions to billions of rows.
 #[derive(Parser)]
 #[command(name = "ssv", version)]
@@ -109,6 +112,7 @@ fn main() -> ExitCode {
     match error.downcast_ref().filter(|_| is_in_a_pod) {
         Some(ssv_job_runner::Error::Store(cause)) if cause.is_out_of_room() => NO_ROOM_EXIT_CODE.into(),
         Some(ssv_job_runner::Error::Store(cause)) if cause.is_staging_lost() => STAGING_LOST_EXIT_CODE.into(),
+        _ if error.is::<spec_file::OnlyForData>() => WRONG_ARGUMENTS_EXIT_CODE.into(),
         _ if is_bad_input => BAD_INPUT_EXIT_CODE.into(),
         _ => ExitCode::FAILURE,
     }

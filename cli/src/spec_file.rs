@@ -83,7 +83,7 @@ impl PlotArgs {
         }
         let (text, mut flags) = (read(&self.spec)?, self.wishes.as_flags());
         flags.extend(self.patch.is_some().then(|| "--patch".into()));
-        anyhow::ensure!(flags.is_empty(), "{} is for a data file; write that in the spec", flags.join(" "));
+        anyhow::ensure!(flags.is_empty(), OnlyForData(flags));
         let plot = ssv_crds::load(&text)?;
         let default = || default_store::of_spec(&self.spec, &plot).to_string_lossy().into_owned();
         let store = ssv_store::open(&self.store.clone().unwrap_or_else(default))?;
@@ -127,5 +127,15 @@ impl SourceArgs {
             },
             url: self.source.clone().or_else(own_database),
         }
+    }
+}
+
+/// The flags that were given beside a spec, although they stand in for one.
+#[derive(Debug)]
+pub struct OnlyForData(Vec<String>);
+
+impl std::fmt::Display for OnlyForData {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{} is for a data file; write that in the spec", self.0.join(" "))
     }
 }

@@ -12,6 +12,7 @@ from ._errors import Error, InputError
 
 CONNECT_SECONDS, READ_SECONDS = 10, 120
 BAD_REQUEST, UNAUTHORIZED, UNSUITABLE = 400, 401, 422
+TOO_LONG = (414, 431)
 CONNECTIONS = 16
 
 
@@ -66,6 +67,8 @@ class Fetcher:
             return
         if reply.status_code == UNAUTHORIZED:
             raise Error(f"{self.url} needs a valid token")
+        if reply.status_code in TOO_LONG:
+            raise InputError("the question is too long for a URL; use fewer corners, or fewer values in the filter")
         try:
             detail = reply.json()["detail"]
         except (ValueError, KeyError, TypeError):

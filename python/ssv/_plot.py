@@ -50,6 +50,12 @@ class Local:
     spec: str
     schema: pa.Schema | None
     """That of the frame, if it was made from one."""
+    may_be_replaced: bool
+    """Whether another plot of the same name could take its place in the store."""
+
+    def identity(self, meta: Mapping[str, Any]) -> object:
+        """What stays the same as long as it is this plot. Files get new builds, and a frame never does."""
+        return meta["build"] if self.schema else (meta["xAxis"]["field"], meta["yAxis"]["field"])
 
 
 class Plot:
@@ -63,6 +69,7 @@ class Plot:
         self._local = local
         self._state = State()
         self._meta = fetcher.json("v1/meta")
+        self._identity = local and local.identity(self._meta)
 
     @property
     def url(self) -> str:
@@ -72,7 +79,7 @@ class Plot:
     @property
     def meta(self) -> dict[str, Any]:
         """The reply of `/v1/meta`: the numbers of rows and of skipped rows, the axes, the columns and the groups."""
-        self._meta = self._fetcher.json("v1/meta")
+        self._meta = self._own(self._fetcher.json("v1/meta"))
         return copy.deepcopy(self._meta)
 
     @property
@@ -97,6 +104,8 @@ class Plot:
         if columns is None:
             return self._rows(query)
         names = [columns] if isinstance(columns, str) else list(columns)
+        if not names:
+            raise InputError("columns is empty; leave it out to get all of them")
         fields = ",".join('"' + name.replace('"', '""') + '"' for name in names)
         rows = self._rows(query | {"fields": fields})
         return rows.select(names) if set(names) == set(rows.column_names) else rows
@@ -174,6 +183,8 @@ class Plot:
         traits = {"view": ["view"], "filter": ["filter"], "selection": ["shape", "filter"]}.get(change)
         if traits is None:
             raise InputError(f"a plot tells of changes to 'view', 'filter' and 'selection', not {change!r}")
+        if not callable(listener):
+            raise InputError(f"listener must be a function, not {listener!r}")
 
         def changed(event: Mapping[str, Any]) -> None:
             # A filter changes the selected rows only if there are some.
@@ -214,13 +225,27 @@ class Plot:
 
     def _rows(self, query: Mapping[str, str]) -> pa.Table:
         with self._fetcher.batches("v1/selection/rows", query) as batches:
-            return self._typed(batches.read_all())
+            rows = batches.read_all()
+        self._check_not_replaced()
+        return self._typed(rows)
 
     def _typed(self, rows: pa.Table) -> pa.Table:
         return with_types_of(self._local.schema, rows) if self._local and self._local.schema else rows
 
     def _count(self, shape: Shape, conditions: Mapping[str, Any]) -> int:
-        return int(self._fetcher.json("v1/selection", query_of(shape, conditions) | {"fields": "count"})["count"])
+        answer = self._fetcher.json("v1/selection", query_of(shape, conditions) | {"fields": "count"})
+        self._check_not_replaced()
+        return int(answer["count"])
+
+    def _check_not_replaced(self) -> None:
+        if self._local and self._local.may_be_replaced:
+            self._own(self._fetcher.json("v1/meta"))
+
+    def _own(self, meta: dict[str, Any]) -> dict[str, Any]:
+        """Refuses the description of another plot."""
+        if self._local and self._local.may_be_replaced and self._local.identity(meta) != self._identity:
+            raise Error(f"another plot called {meta['name']!r} has replaced this one; give each its own name or store")
+        return meta
 
     def _extent(self) -> Shape:
         meta = self.meta if self._showing.is_live else self._meta

@@ -20,7 +20,7 @@ WRONG_ARGUMENTS, BAD_INPUT = 2, 65
 # They are meant for a server that the user runs. This one would stop answering the package.
 FOREIGN_VARIABLES = ("SSV_TOKEN_FILE", "SSV_BASE_URL", "SSV_LOG_FORMAT")
 
-QUOTED_TEXT_OR_FLAG = re.compile(r'"(?:[^"\\]|\\.)*"|(?<![\w-])--([a-z][a-z-]*)(?: (log|linear|mercator)\b|(=) )?')
+QUOTED_TEXT_OR_FLAG = re.compile(r'"(?:[^"\\]|\\.)*"|(?<![\w-])--([a-z][a-z-]*)(?: (log|linear|mercator)\b|(=) |=)?')
 FLAGS_WITH_KEYWORDS = {"x", "y", "x-scale", "y-scale", "color", "label", "importance", "key", "mode", "source", "every"}
 
 
@@ -36,6 +36,8 @@ class Served:
 def find_program() -> str:
     """The one that came with this package, which need not be on the kernel's PATH."""
     if named := os.environ.get("SSV_BIN"):
+        if not os.access(named, os.X_OK):
+            raise Error(f"SSV_BIN is {named!r}, which is not a program")
         return os.path.abspath(named)
     try:
         files = importlib.metadata.files("ssv") or []
@@ -78,6 +80,8 @@ def _lines_of(log: Path) -> list[str]:
 def _as_keyword(match: re.Match[str]) -> str:
     """Turns the program's advice, such as `--x-scale log`, into Python's `x_scale="log"`."""
     flag, value, is_empty = match.groups()
+    if flag == "patch":
+        return "spec=, title=, dimensions= or columns="
     if flag not in FLAGS_WITH_KEYWORDS:
         return match[0]
     keyword = flag.replace("-", "_")

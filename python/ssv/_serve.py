@@ -119,7 +119,8 @@ def plot(
             (subject.cwd / subject.location).unlink()
         showing.is_live = not (served.drafted and store is None and every is None)
         text = for_a_cluster(served.drafted) if served.drafted else _text_of(subject.cwd / subject.location)
-        local = Local(workspace, text, subject.written and subject.written.schema)
+        schema = subject.written and subject.written.schema
+        local = Local(workspace, text, schema, may_be_replaced=served.drafted is not None and store is not None)
         made = Plot(Fetcher(served.url, token, is_local=True), showing, local)
         shown.end(served.choices)
         for doubt in served.doubts:
@@ -197,6 +198,8 @@ def _variables(
     if source is not None:
         variables["SSV_SOURCE_URL"] = source
     if token is not None:
+        if not token.strip():
+            raise InputError("token is empty; leave it out to serve the plot without one")
         tokens = workspace.folder / "tokens"
         tokens.write_text(token)
         variables["SSV_TOKEN_FILE"] = str(tokens)

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from ._columns import column_called
+from ._errors import InputError
 from ._frames import Written
 from ._values import plain
 
@@ -24,6 +25,8 @@ class Patch:
     """Sections of a spec. What the user has written in them wins over what is added."""
 
     def __init__(self, sections: Mapping[str, Any] | None) -> None:
+        if not isinstance(sections, Mapping | None):
+            raise InputError(f"spec must be a dict such as {{'config': {{'levels': 8}}}}, not {sections!r}")
         self.sections: dict[str, Any] = plain(sections or {})
 
     def at(self, path: str, default: Any) -> Any:

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any, TypeAlias
 
 from ._errors import InputError
@@ -54,7 +54,7 @@ def number_of(coordinate: Any, axis: Mapping[str, Any]) -> float:
     except (TypeError, ValueError):
         number = math.nan
     if not math.isfinite(number):
-        raise InputError(f"{coordinate!r} is neither a finite number nor a time")
+        raise InputError(f"{coordinate!r} is neither a finite number nor a whole ISO 8601 date; an open end is None")
     if _is_time(coordinate) and axis["scale"] != "time":
         raise InputError(f"{coordinate!r} is a time, but the axis of {axis['field']!r} has a {axis['scale']} scale")
     return number
@@ -71,17 +71,24 @@ def _milliseconds(text: str, nanoseconds: int) -> float:
     return (microseconds + nanoseconds / 1000) / 1000
 
 
+def _is_pair(value: object) -> bool:
+    return isinstance(value, Sized) and not isinstance(value, str) and len(value) == 2
+
+
 def shape_of(x: Range | None, y: Range | None, polygon: Polygon | None, meta: Mapping[str, Any]) -> Shape:
     """An end that is None is left out."""
     if polygon is not None:
         if x is not None or y is not None:
             raise InputError("give either a polygon, or x and y")
-        return {"polygon": [[number_of(across, meta["xAxis"]), number_of(up, meta["yAxis"])] for across, up in polygon]}
+        corners = list(polygon) if isinstance(polygon, Iterable) else [polygon]
+        if not all(map(_is_pair, corners)):
+            raise InputError("polygon must be a list of corners such as [(0, 0), (10, 0), (5, 8)]")
+        return {"polygon": [[number_of(across, meta["xAxis"]), number_of(up, meta["yAxis"])] for across, up in corners]}
     shape: Shape = {}
     for axis, ends in {"x": x, "y": y}.items():
         if ends is None:
             continue
-        if isinstance(ends, str) or not hasattr(ends, "__len__") or len(ends) != 2:
+        if not _is_pair(ends):
             raise InputError(f"{axis} must be a pair such as (0, 10), not {ends!r}")
         named = zip((f"{axis}Min", f"{axis}Max"), ends, strict=True)
         shape |= {name: number_of(end, meta[f"{axis}Axis"]) for name, end in named if end is not None}
@@ -101,6 +108,8 @@ def arguments_of(shape: Shape, meta: Mapping[str, Any]) -> dict[str, Any]:
 
 def filter_of(conditions: Mapping[str, Any] | None) -> dict[str, Any]:
     """A single value stands for a list of one."""
+    if not isinstance(conditions, Mapping | None):
+        raise InputError(f"filter must be a dict such as {{'region': 'North'}}, not {conditions!r}")
 
     def key(value: Any) -> Any:
         if isinstance(value, float) and math.isnan(value):

@@ -104,6 +104,24 @@ def test_a_store_keeps_the_build_and_every_follows_the_file(sales, tmp_path):
         eventually(lambda: plot.count() == 10)
 
 
+def test_a_plot_that_is_replaced_in_its_store_refuses_to_answer(sales, tmp_path):
+    store = tmp_path / "shared.ssv"
+    with ssv.plot(sales, "price", "quantity", store=store) as first:
+        with ssv.plot(sales[:5], "price", "quantity", store=store, name="other"):
+            assert first.count() == len(sales)
+        with ssv.plot(sales[:10], "price", "quantity", store=store) as second:
+            eventually(lambda: ssv.connect(first.url).count() == 10)
+            assert second.count() == 10
+            for ask in first.count, first.rows, lambda: first.meta:
+                with pytest.raises(ssv.Error, match="has replaced this one"):
+                    ask()
+
+
+def test_a_resource_refuses_the_arguments_for_data(plot):
+    with pytest.raises(ssv.InputError, match=r"^x=price spec=, title=.* is for a data file"):
+        ssv.plot(yaml.safe_load(plot.spec), x="price", title="Sales")
+
+
 def test_progress_and_choices_are_shown(sales, monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     ssv.plot(sales).close()
@@ -126,6 +144,8 @@ def test_progress_and_choices_are_shown(sales, monkeypatch, capsys):
         ({"name": "../up"}, "name must be"),
         ({"theme": "blue"}, "theme must be"),
         ({"every": "1s"}, "read once"),
+        ({"spec": "a: b"}, "must be a dict"),
+        ({"token": " "}, "token is empty"),
     ],
 )
 def test_a_wrong_argument_is_named(sales, arguments, cause):
@@ -156,7 +176,12 @@ def test_a_wrong_question_is_named_and_changes_nothing(plot):
         (lambda: plot.rows(x=5), "pair"),
         (lambda: plot.rows(x=(0, float("nan"))), "finite"),
         (lambda: plot.rows(columns=["absent"]), "absent"),
+        (lambda: plot.rows(columns=[]), "columns is empty"),
+        (lambda: plot.count(filter="region=North"), "must be a dict"),
+        (lambda: plot.count(polygon=[1, 2, 3]), "list of corners"),
+        (lambda: plot.count(polygon=[(corner / 7, corner / 3) for corner in range(3000)]), "too long"),
         (lambda: plot.on("hover", print), "hover"),
+        (lambda: plot.on("view", 3), "must be a function"),
     ]:
         with pytest.raises(ssv.InputError, match=cause):
             ask()

@@ -248,7 +248,8 @@ impl Rows<'_> {
             _ => ("a value that holds the delimiter needs quotes around it".into(), Cure::Unknown),
         };
         let model = if dialect.header.is_some() { "the header" } else { "the first row" };
-        let fault = format!("has {} fields where {model} has {}; {advice}", row.fields.len(), dialect.width);
+        let fields = if row.fields.len() == 1 { "field" } else { "fields" };
+        let fault = format!("has {} {fields} where {model} has {}; {advice}", row.fields.len(), dialect.width);
         Stop::at_line(row.line(), fault).with_cure(cure)
     }
 
