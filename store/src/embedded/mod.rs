@@ -12,6 +12,7 @@ mod holds;
 mod read_only;
 mod shrink;
 mod staging;
+mod sweeper;
 mod write_back;
 
 use std::{
@@ -51,7 +52,7 @@ impl EmbeddedStore {
         let connections = Connections::open(path)?;
         let path = connections.path();
         Ok(Self {
-            staging: StagingFolder { root: beside(path, "-staging") },
+            staging: StagingFolder::new(beside(path, "-staging")),
             holds: Holds { folder: beside(path, "-readers") },
             lock_path: beside(path, "-lock"),
             block_tables: Mutex::default(),

@@ -8,13 +8,19 @@ use std::{
 
 use tempfile::NamedTempFile;
 
+use super::sweeper::Sweeper;
 use crate::{BuildId, Error, Result, StageKey, read_ahead};
 
 pub struct StagingFolder {
-    pub root: PathBuf,
+    root: PathBuf,
+    sweeper: Sweeper,
 }
 
 impl StagingFolder {
+    pub fn new(root: PathBuf) -> Self {
+        Self { root, sweeper: Sweeper::default() }
+    }
+
     fn folder(&self, build: &BuildId, kind: i16, owner: u32) -> PathBuf {
         self.root.join(format!("{build}/{kind}-{owner}"))
     }
@@ -51,7 +57,7 @@ impl StagingFolder {
     pub fn read_parts(&self, build: &BuildId, kind: i16, owner: u32) -> Result<Vec<(i64, Vec<u8>)>> {
         let (folder, mut parts) = (self.folder(build, kind, owner), Vec::new());
         for entry in unless(ErrorKind::NotFound, &folder, fs::read_dir(&folder))?.into_iter().flatten() {
-            // A file that is still being written has no number for a name.
+            // A file that is still being written, or is being deleted, has no number for a name.
             if let Ok(part) = entry.map_err(Error::file(&folder))?.file_name().to_string_lossy().parse() {
                 parts.extend(self.read(build, StageKey { kind, owner, part })?.map(|bytes| (part, bytes)));
             }
@@ -62,7 +68,7 @@ impl StagingFolder {
 
     pub fn remove(&self, build: &BuildId, key: StageKey) -> Result<()> {
         let path = self.file(build, key);
-        unless(ErrorKind::NotFound, &path, fs::remove_file(&path)).map(drop)
+        unless(ErrorKind::NotFound, &path, self.sweeper.remove(&path)).map(drop)
     }
 
     pub fn remove_all(&self, build: &BuildId) -> Result<()> {
