@@ -165,16 +165,17 @@ fn compare_phases(large: &Built, billion: &Built) {
     report("processor time", large.run.processor_seconds, billion.run.processor_seconds);
 }
 
-/// Its files are deleted as soon as they have been read, so that the disk need not hold them beside the store.
+/// Its files are deleted when the store begins to grow, so that the disk need not hold both. Any earlier, deleting them
+/// would slow down the phases that wait for the disk.
 fn build_the_billion(bench: &Bench) -> (Built, Recording) {
     let rows = 1000 * MILLION;
     let (files, bytes) = (syn::parquet(&bench.cache, Shape::Plain, rows / bench.shrink), source_bytes(bench, rows));
-    let delete_after_ingest = |line: &str| {
-        if replay::ends_ingest(line) {
+    let delete_files = |line: &str| {
+        if replay::is_of_a_leaf(line) && files.exists() {
             std::fs::remove_dir_all(&files).unwrap();
         }
     };
-    let setup = Setup { log: Some(replay::LOG), watch: Some(&delete_after_ingest), ..Setup::default() };
+    let setup = Setup { log: Some(replay::LOG), watch: Some(&delete_files), ..Setup::default() };
     let built = bench.build_with(&bench.spec(Shape::Plain, rows), setup);
     let recording = Recording::of(&built, bytes);
     (built.without_store(), recording)

@@ -9,9 +9,9 @@ use crate::{markdown::table, run::Built};
 /// What a build must log for this.
 pub const LOG: &str = "ssv_job_runner::stopwatch=debug";
 
-/// Whether a line of that log is the first after ingest.
-pub fn ends_ingest(line: &str) -> bool {
-    serde_json::from_str::<Value>(line).is_ok_and(|line| line["work"] == "divide")
+/// Whether a line of that log is of the cluster phase.
+pub fn is_of_a_leaf(line: &str) -> bool {
+    serde_json::from_str::<Value>(line).is_ok_and(|line| line["work"] == "leaf")
 }
 
 const MEGABYTE: f64 = 1e6;
