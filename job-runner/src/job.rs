@@ -37,6 +37,11 @@ impl Share {
     pub(crate) fn of(self, units: usize) -> Vec<usize> {
         (self.index..units).step_by(self.count.max(1)).collect()
     }
+
+    /// As many units, but ones that follow each other.
+    pub(crate) fn stretch_of(self, units: usize) -> Vec<usize> {
+        (0..units).filter(|unit| unit * self.count.max(1) / units == self.index).collect()
+    }
 }
 
 /// One process's part in a build.
@@ -127,4 +132,18 @@ impl Job<'_> {
 /// Waits for a thread.
 pub(crate) fn result_of(thread: ScopedJoinHandle<Result<()>>) -> Result<()> {
     thread.join().unwrap_or_else(|_| Err(Error::Inconsistent("a thread crashed".into())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Share;
+
+    #[test]
+    fn the_stretches_of_all_processes_hold_each_unit_once() {
+        for (units, count) in [(0, 3), (2, 5), (7, 1), (100, 7)] {
+            let stretches = Vec::from_iter((0..count).map(|index| Share { index, count }.stretch_of(units)));
+            assert_eq!(stretches.concat(), Vec::from_iter(0..units));
+            assert!(stretches.iter().all(|stretch| stretch.len() <= units.div_ceil(count)));
+        }
+    }
 }

@@ -1,7 +1,10 @@
 //! The fourth phase. It lays out the seams from the bottom of the KD-tree up. The root also gets the top levels.
 //!
-//! The lowest seams are dealt out to the processes. Whoever finds both children of a node done goes on to that node, so
+//! Each process gets a stretch of the lowest seams. Whoever finds both children of a node done goes on to that node, so
 //! none waits for another. Each writes its receipt before it looks for its sibling's, so at least one finds both.
+//!
+//! In a stretch, most siblings are with one process. If the seams were dealt out in turn, the slowest process would be
+//! the second at nearly every node, and would fall further behind with each.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -40,7 +43,7 @@ pub fn run(job: &Job, share: Share) -> Result<Partitioning> {
         let children = tree.children(*lowest[unit]).into_iter().flatten();
         staging.read_ahead(children.map(|child| Staged::Backlog.of(child as usize)));
     };
-    job.for_each_unit_reading_ahead(&share.of(lowest.len()), read_ahead, |unit| {
+    job.for_each_unit_reading_ahead(&share.stretch_of(lowest.len()), read_ahead, |unit| {
         let mut seam = *lowest[unit];
         loop {
             staging.once(Staged::NodeReport.of(seam as usize), || lay_out(job, &partitioning, seam))?;
