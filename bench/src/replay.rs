@@ -29,47 +29,55 @@ const PODS_PER_WORKER: usize = 4;
 struct Unit {
     number: usize,
     children: Vec<usize>,
+    /// With its waits for the disk of the machine that built it.
     seconds: f64,
+    processor_seconds: f64,
     read: f64,
     written: f64,
 }
 
-/// Pods of one core each.
 #[derive(Clone, Copy)]
-struct Machines {
-    pods: usize,
-    job_start_seconds: f64,
-    pod_bytes: f64,
-    store_bytes: f64,
+enum Machines {
+    /// Pods of one core each. Their waits follow from the bytes that they move.
+    Pods(usize),
+    /// Threads of one process, which wait for the disk as long as the log says.
+    Threads(usize),
 }
 
 impl Machines {
-    fn cluster(pods: usize) -> Self {
-        let store_bytes = WORKER_BYTES * pods.div_ceil(PODS_PER_WORKER) as f64;
-        Self { pods, job_start_seconds: JOB_START_SECONDS, pod_bytes: POD_BYTES, store_bytes }
+    fn count(self) -> usize {
+        let (Self::Pods(count) | Self::Threads(count)) = self;
+        count
     }
 
-    /// Threads of one process, whose waits for the disk are in the logged times.
-    fn local(cores: usize) -> Self {
-        Self { pods: cores, job_start_seconds: 0.0, pod_bytes: f64::INFINITY, store_bytes: f64::INFINITY }
+    fn job_start_seconds(self) -> f64 {
+        if let Self::Pods(_) = self { JOB_START_SECONDS } else { 0.0 }
+    }
+
+    /// How long the store's disks take for these bytes, at the least.
+    fn store_seconds(self, bytes: f64) -> f64 {
+        if let Self::Pods(pods) = self { bytes / (WORKER_BYTES * pods.div_ceil(PODS_PER_WORKER) as f64) } else { 0.0 }
     }
 
     /// A pod is taken to do nothing else while it reads or writes.
     fn seconds_of(self, unit: &Unit) -> f64 {
-        unit.seconds + (unit.read + unit.written) / self.pod_bytes
+        match self {
+            Self::Pods(_) => unit.processor_seconds + (unit.read + unit.written) / POD_BYTES,
+            Self::Threads(_) => unit.seconds,
+        }
     }
 
     /// A Job in which each pod does every nth unit.
     fn dealt_out<'a>(self, units: impl Iterator<Item = &'a Unit>) -> f64 {
-        let (mut busy, mut bytes) = (vec![0.0; self.pods], 0.0);
+        let (mut busy, mut bytes) = (vec![0.0; self.count()], 0.0);
         for unit in units {
-            busy[unit.number % self.pods] += self.seconds_of(unit);
+            busy[unit.number % self.count()] += self.seconds_of(unit);
             bytes += unit.read + unit.written;
         }
-        self.job_start_seconds + busy.into_iter().fold(bytes / self.store_bytes, f64::max)
+        self.job_start_seconds() + busy.into_iter().fold(self.store_seconds(bytes), f64::max)
     }
 
-    /// The lowest seams are dealt out, and the pod that finishes the last child of a seam goes on to that.
+    /// Each pod has a stretch of the lowest seams, and the pod that finishes the last child of a seam goes on to that.
     fn merged(self, seams: &[Unit]) -> f64 {
         let by_node = BTreeMap::from_iter(seams.iter().map(|seam| (seam.number, seam)));
         let seams_below = |seam: &Unit| seam.children.iter().filter(|child| by_node.contains_key(child)).count();
@@ -77,13 +85,15 @@ impl Machines {
             BTreeMap::from_iter(seams.iter().flat_map(|seam| seam.children.iter().map(move |child| (*child, seam))));
         let mut unfinished_below = BTreeMap::from_iter(seams.iter().map(|seam| (seam.number, seams_below(seam))));
         // Each pod's seams, the next one last, and when it has finished those before.
-        let (mut queues, mut clocks) = (vec![Vec::new(); self.pods], vec![0.0; self.pods]);
+        let (mut queues, mut clocks) = (vec![Vec::new(); self.count()], vec![0.0; self.count()]);
         let lowest = Vec::from_iter(by_node.values().filter(|seam| seams_below(seam) == 0));
-        lowest.into_iter().enumerate().rev().for_each(|(place, seam)| queues[place % self.pods].push(*seam));
+        for (place, seam) in lowest.iter().enumerate().rev() {
+            queues[place * self.count() / lowest.len()].push(**seam);
+        }
         loop {
             let end_of_next = |pod: usize| Some((pod, clocks[pod] + self.seconds_of(queues[pod].last()?)));
-            let Some((pod, end)) = (0..self.pods).filter_map(end_of_next).min_by(|a, b| a.1.total_cmp(&b.1)) else {
-                return self.job_start_seconds + clocks.into_iter().fold(0.0, f64::max);
+            let Some((pod, end)) = (0..self.count()).filter_map(end_of_next).min_by(|a, b| a.1.total_cmp(&b.1)) else {
+                return self.job_start_seconds() + clocks.into_iter().fold(0.0, f64::max);
             };
             clocks[pod] = end;
             if let Some(parent) = parents.get(&queues[pod].pop().unwrap().number) {
@@ -108,6 +118,7 @@ impl Recording {
                 number: number("unit").unwrap() as usize,
                 children: ["low", "high"].into_iter().filter_map(number).map(|node| node as usize).collect(),
                 seconds: number("seconds").unwrap(),
+                processor_seconds: number("processor_seconds").unwrap(),
                 read: number("read").unwrap(),
                 written: number("written").unwrap(),
             });
@@ -124,14 +135,14 @@ impl Recording {
 
     fn phases(&self, machines: Machines) -> [f64; 5] {
         let dealt_out = |work: &str| machines.dealt_out(self.of_work(work).iter());
-        // Every pod works out the partitioning for itself.
-        let dividing: f64 = self.of_work("divide").iter().map(|unit| unit.seconds).sum();
+        // These two log no bytes, so they count with their waits. Every pod works out the partitioning for itself.
+        let serial = |work: &str| self.of_work(work).iter().map(|unit| unit.seconds).sum::<f64>();
         [
             dealt_out("ingest"),
-            dividing + dealt_out("partition"),
+            serial("divide") + dealt_out("partition"),
             machines.dealt_out(self.of_work("sort").iter().chain(self.of_work("leaf"))),
             machines.merged(self.of_work("seam")),
-            dealt_out("index"),
+            machines.job_start_seconds() + serial("index"),
         ]
     }
 
@@ -139,7 +150,7 @@ impl Recording {
     pub fn check(&self, real: [&Built; 2]) {
         table("The replay against real builds", &["Cores", "Real", "Replayed", "Replayed against real"]);
         for (cores, built) in (1..).zip(real) {
-            let (real, replayed) = (built.run.seconds, self.phases(Machines::local(cores)).iter().sum::<f64>());
+            let (real, replayed) = (built.run.seconds, self.phases(Machines::Threads(cores)).iter().sum::<f64>());
             println!("| {cores} | {real:.1} s | {replayed:.1} s | {:.2} times |", replayed / real);
         }
     }
@@ -147,9 +158,9 @@ impl Recording {
     pub fn simulate(&self, rows: &str) {
         let columns = ["Cores", "Ingest", "Partition", "Cluster", "Merge", "Index", "All", "Efficiency"];
         table(&format!("{rows} rows on simulated pods"), &columns);
-        let on_one: f64 = self.phases(Machines::cluster(1)).iter().sum();
+        let on_one: f64 = self.phases(Machines::Pods(1)).iter().sum();
         for pods in [1, 8, 64, 512] {
-            let phases = self.phases(Machines::cluster(pods));
+            let phases = self.phases(Machines::Pods(pods));
             let (all, cells) =
                 (phases.iter().sum::<f64>(), phases.map(|seconds| format!("{seconds:.1} s")).join(" | "));
             println!("| {pods} | {cells} | {all:.0} s | {:.0}% |", 100.0 * on_one / all / pods as f64);

@@ -1,13 +1,15 @@
 //! Logs the time and the bytes of each piece of work, at the level debug. The benchmark replays them on many pods.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use rustix::time::{ClockId, clock_gettime};
 use ssv_layout::NodeId;
 
 pub struct Stopwatch {
     work: &'static str,
     unit: usize,
     start: Instant,
+    processor_time_at_start: Duration,
 }
 
 /// What a piece of work took from the store, and gave to it.
@@ -20,7 +22,7 @@ pub struct Bytes {
 impl Stopwatch {
     /// `unit` is the number by which the work is dealt to a process, or for a seam its node.
     pub fn start(work: &'static str, unit: usize) -> Self {
-        Self { work, unit, start: Instant::now() }
+        Self { work, unit, start: Instant::now(), processor_time_at_start: processor_time() }
     }
 
     pub fn stop(self, bytes: Bytes) {
@@ -31,6 +33,22 @@ impl Stopwatch {
     pub fn stop_after(self, children: Option<[NodeId; 2]>, Bytes { read, written }: Bytes) {
         let ([low, high], seconds) =
             (children.map_or([None; 2], |both| both.map(Some)), self.start.elapsed().as_secs_f64());
-        tracing::debug!(work = self.work, unit = self.unit, low, high, seconds, read, written, "done");
+        let processor_seconds = processor_time().saturating_sub(self.processor_time_at_start).as_secs_f64();
+        tracing::debug!(
+            work = self.work,
+            unit = self.unit,
+            low,
+            high,
+            seconds,
+            processor_seconds,
+            read,
+            written,
+            "done"
+        );
     }
+}
+
+/// That of this thread. A unit has only one, unless the spec asks for fewer units at once than there are cores.
+fn processor_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }

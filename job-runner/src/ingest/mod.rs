@@ -100,13 +100,11 @@ pub fn read(job: &Job, share: Share, Opened { source, bookmark }: &Opened, recal
     let read_ahead = |unit| source.read_ahead(unit);
     job.for_each_unit_reading_ahead(&share.of(units), read_ahead, |unit| {
         job.staging().once(Staged::Ingested.of(unit), || {
-            let stopwatch = Stopwatch::start("ingest", unit);
             let rows = match source.invitation() {
                 Some(invitation) if is_shared => shared_query::lead(reader, &invitation)?,
                 _ if source.units() == 0 => reader.read_nothing()?,
                 _ => read_alone(reader, unit, is_shared)?,
             };
-            stopwatch.stop(Bytes { read: 0, written: rows.chunks.iter().map(|chunk| chunk.bytes).sum() });
             let bookmark = if unit == 0 { bookmark.clone() } else { None };
             Ok((Ingested { units, rows, bookmark }, Vec::new()))
         })
@@ -123,6 +121,12 @@ fn read_alone(reader: StrandReader, unit: usize, has_helpers: bool) -> Result<St
         reader.job.staging().put(Staged::Invitation.of(0), &Invitation::default())?;
     }
     let (mut all, strands) = (StagedRows::default(), Share::ALL.of(reader.source.strands()));
-    reader.job.gather_units(&strands, |strand| reader.read(unit, strand), |part| all.add(part))?;
+    let read = |strand| {
+        let stopwatch = Stopwatch::start("ingest", unit);
+        let rows = reader.read(unit, strand)?;
+        stopwatch.stop(Bytes { read: 0, written: rows.chunks.iter().map(|chunk| chunk.bytes).sum() });
+        Ok(rows)
+    };
+    reader.job.gather_units(&strands, read, |part| all.add(part))?;
     Ok(all)
 }

@@ -3,7 +3,8 @@
 //! - `catalog` is the table of builds, and `blocks` a table of blocks with the R*Tree over their boxes and layers.
 //! - `connections` opens the file. `read_only` reads one that this process may not write, and `shrink` gives room back.
 //! - `write_back` hurries the first build onto the disk.
-//! - Beside the file lie the folders of `staging` and of `holds`, and the file that a running build locks.
+//! - Beside the file lie the folders of `staging` and of `holds`, and the file that a running build locks. `sweeper`
+//!   deletes the staged files that are used up.
 
 mod blocks;
 mod catalog;
