@@ -22,7 +22,7 @@ const QUESTIONS: u64 = 40;
 const RANK_LIST_TRACES: u64 = 5;
 
 /// DuckDB takes seconds for each, so it only answers the first few of a kind.
-const CHECKED: usize = 3;
+const CHECKED: usize = 4;
 
 /// SYN with five classes, 24 months, a measure and a name as its key.
 fn spec(bench: &Bench, rows: u64) -> Value {
@@ -104,7 +104,7 @@ pub fn cost_of_names(bench: &Bench) {
     spec["marks"]["cluster"]["fields"] = json!(["id", "name"]);
     for (name, key) in [("a number", "id"), ("text, with the index of names", "name")] {
         spec["data"]["keyField"] = json!(key);
-        let built = bench.build(&spec, &[]);
+        let built = bench.typical(|| bench.build(&spec, &[]));
         let (run, disk) = (built.run, built.store_megabytes);
         let (seconds, processor, peak) = (run.seconds, run.processor_seconds, run.peak_megabytes);
         println!("| {name} | {seconds:.1} s | {processor:.1} s | {peak:.0} MB | {disk:.0} MB |");
